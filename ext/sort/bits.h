@@ -1,0 +1,41 @@
+/* Bit counting and prefetching, by the compiler's built-ins where it has them. */
+#ifndef IDEMP_SORT_BITS_H
+#define IDEMP_SORT_BITS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __GNUC__
+#define PREFETCH(address) __builtin_prefetch(address)
+#else
+#define PREFETCH(address) ((void)(address))
+#endif
+
+/* The number of bits needed to write `word`: 0 for 0. */
+static inline unsigned bit_width(uint64_t word) {
+#ifdef __GNUC__
+  return word ? 64 - (unsigned)__builtin_clzll(word) : 0;
+#else
+  unsigned width = 0;
+  for (; word; word >>= 1)
+    width++;
+  return width;
+#endif
+}
+
+static inline unsigned count_ones(uint64_t word) {
+#ifdef __GNUC__
+  return (unsigned)__builtin_popcountll(word);
+#else
+  unsigned count = 0;
+  for (; word; word &= word - 1)
+    count++;
+  return count;
+#endif
+}
+
+static inline size_t smaller(size_t a, size_t b) {
+  return a < b ? a : b;
+}
+
+#endif

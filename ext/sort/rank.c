@@ -1,0 +1,140 @@
+#include "sort/rank.h"
+
+#include "sort/bits.h"
+#include "sort/tuning.h"
+
+#include <string.h>
+
+/* Turns keys into codes in 0..span that rise in the wanted direction. */
+typedef struct {
+  RankKey key;
+  uint64_t first; /* the key whose code is 0 */
+  uint64_t span;
+} Coder;
+
+static Coder coder_for(const Sorter *sorter, RankKey key, size_t n) {
+  int64_t min = 0;
+  int64_t max = 1;
+  if (key.type == KEY_INT64 && n > 0) {
+    sorter->scans->min_max64(key.data, n, &min, &max);
+  } else if (key.type == KEY_INT32 && n > 0) {
+    int32_t narrow_min;
+    int32_t narrow_max;
+    sorter->scans->min_max32(key.data, n, &narrow_min, &narrow_max);
+    min = narrow_min;
+    max = narrow_max;
+  }
+  return (Coder){key, (uint64_t)(key.descending ? max : min), (uint64_t)max - (uint64_t)min};
+}
+
+static inline uint64_t code_of(Coder coder, size_t row) {
+  uint64_t key;
+  if (coder.key.type == KEY_INT32)
+    key = (uint64_t)((const int32_t *)coder.key.data)[row];
+  else if (coder.key.type == KEY_INT64)
+    key = (uint64_t)((const int64_t *)coder.key.data)[row];
+  else
+    key = ((const uint64_t *)coder.key.data)[row / 64] >> row % 64 & 1;
+  return coder.key.descending ? coder.first - key : key - coder.first;
+}
+
+/* As in 4.3, a dense range needs no sorting: counts and their prefix sums give each row's rank. */
+static void order_by_counting(Sorter *sorter, Coder coder, int64_t *order, size_t n) {
+  size_t codes = (size_t)coder.span + 1;
+  uint32_t *next_place = (uint32_t *)((Scratch *)sorter->scratch)->buffer;
+  memset(next_place, 0, codes * sizeof(uint32_t));
+  for (size_t row = 0; row < n; row++)
+    next_place[code_of(coder, row)]++;
+
+  uint32_t sum = 0;
+  for (size_t code = 0; code < codes; code++) {
+    uint32_t count = next_place[code];
+    next_place[code] = sum;
+    sum += count;
+  }
+  for (size_t row = 0; row < n;) {
+    size_t end = smaller(row + POLL_KEYS, n);
+    if (idemp_sorter_stops(sorter, end - row))
+      return;
+    for (; row < end; row++)
+      order[next_place[code_of(coder, row)]++] = (int64_t)row + 1;
+  }
+
+  for (size_t code = 0, start = 0; code < codes; start = next_place[code++])
+    if (next_place[code] > start)
+      order[start] = -order[start];
+}
+
+/* Which bits of a code one pass sorts by, and how many bits below them hold the row. */
+typedef struct {
+  unsigned shift;
+  uint64_t mask;
+  unsigned row_bits;
+} Slice;
+
+/* Sorts words that hold the code above the row. No two are equal, so that is a stable sort. */
+static void split_class(Sorter *sorter, Coder coder, Slice slice, int64_t *words, size_t n) {
+  for (size_t i = 0; i < n; i++) {
+    size_t row = row_of(words[i]);
+    words[i] = (int64_t)((code_of(coder, row) >> slice.shift & slice.mask) << slice.row_bits | row);
+  }
+  idemp_sorter_sort64(sorter, words, n, false);
+
+  int64_t row_mask = (INT64_C(1) << slice.row_bits) - 1;
+  int64_t previous_code = -1;
+  for (size_t i = 0; i < n; i++) {
+    int64_t code = words[i] >> slice.row_bits;
+    int64_t element = (words[i] & row_mask) + 1;
+    words[i] = code == previous_code ? element : -element;
+    previous_code = code;
+  }
+}
+
+static void split_classes(Sorter *sorter, Coder coder, Slice slice, int64_t *order, size_t n) {
+  for (size_t start = 0, end = 1; start < n && !sorter->stopped; start = end++) {
+    while (end < n && order[end] > 0)
+      end++;
+    if (end - start > 1 && !idemp_sorter_stops(sorter, end - start))
+      split_class(sorter, coder, slice, order + start, end - start);
+  }
+}
+
+/* A code too long to share a word with its row goes in two passes. The second finds few ties. */
+static void order_by_sorting(Sorter *sorter, Coder coder, int64_t *order, size_t n) {
+  unsigned row_bits = bit_width(n);
+  unsigned word_bits = bit_width(coder.span) + row_bits;
+  unsigned low_bits = word_bits > 63 ? word_bits - 63 : 0;
+  split_classes(sorter, coder, (Slice){low_bits, UINT64_MAX, row_bits}, order, n);
+  if (low_bits > 0)
+    split_classes(sorter, coder, (Slice){0, (UINT64_C(1) << low_bits) - 1, row_bits}, order, n);
+}
+
+void idemp_order_by(Sorter *sorter, RankKey key, int64_t *order, size_t n) {
+  Coder coder = coder_for(sorter, key, n);
+  if (n > INSERTION_MAX_KEYS && coder.span < smaller(n, CACHE_BYTES / sizeof(uint32_t))) {
+    order_by_counting(sorter, coder, order, n);
+    return;
+  }
+  for (size_t row = 0; row < n; row++)
+    order[row] = row == 0 ? -1 : (int64_t)row + 1;
+  order_by_sorting(sorter, coder, order, n);
+}
+
+void idemp_then_by(Sorter *sorter, RankKey key, int64_t *order, size_t n) {
+  order_by_sorting(sorter, coder_for(sorter, key, n), order, n);
+}
+
+static void rank_rows(RankKey key, size_t n, int64_t *order, int32_t *ranks, void *scratch) {
+  Sorter sorter = idemp_sorter(scratch);
+  idemp_order_by(&sorter, key, order, n);
+  for (size_t place = 0; ranks && place < n; place++)
+    ranks[row_of(order[place])] = (int32_t)place + 1;
+}
+
+void idemp_rank32(const int32_t *keys, size_t n, int64_t *order, int32_t *ranks, void *scratch) {
+  rank_rows((RankKey){keys, KEY_INT32, false}, n, order, ranks, scratch);
+}
+
+void idemp_rank64(const int64_t *keys, size_t n, int64_t *order, int32_t *ranks, void *scratch) {
+  rank_rows((RankKey){keys, KEY_INT64, false}, n, order, ranks, scratch);
+}

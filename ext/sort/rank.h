@@ -1,0 +1,30 @@
+/*
+ * The stable rank, one key at a time.
+ *
+ * An order is the paper's pi_inv: row numbers, from 1, in sorted order, each negated if it begins
+ * a class of rows that tie. Rows ascend within a class.
+ */
+#ifndef IDEMP_SORT_RANK_H
+#define IDEMP_SORT_RANK_H
+
+#include "sort/sorter.h"
+
+/* One key for each row. */
+typedef struct {
+  const void *data;
+  enum { KEY_BIT, KEY_INT32, KEY_INT64 } type; /* bits lie in uint64_t words, lowest first */
+  bool descending;
+} RankKey;
+
+/* The row, from 0, that an element of an order stands for. */
+static inline size_t row_of(int64_t element) {
+  return (size_t)(element < 0 ? -element : element) - 1;
+}
+
+/* Writes the order of n rows by `key`. */
+void idemp_order_by(Sorter *sorter, RankKey key, int64_t *order, size_t n);
+
+/* Splits each class of `order` by a further key. */
+void idemp_then_by(Sorter *sorter, RankKey key, int64_t *order, size_t n);
+
+#endif

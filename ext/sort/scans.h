@@ -1,0 +1,45 @@
+/* The sort's sequential passes. Each instruction set has its own, chosen at run time. */
+#ifndef IDEMP_SORT_SCANS_H
+#define IDEMP_SORT_SCANS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Not on Windows, where GCC may spill a wide vector to a stack that is not aligned for it. */
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
+#define X86_VECTOR_SCANS 1
+#else
+#define X86_VECTOR_SCANS 0
+#endif
+
+typedef struct {
+  const char *name;
+
+  /* Needs n > 0. */
+  void (*min_max32)(const int32_t *keys, size_t n, int32_t *min, int32_t *max);
+  void (*min_max64)(const int64_t *keys, size_t n, int64_t *min, int64_t *max);
+
+  /*
+   * Moves the positive slots to the front of `queue`, leaving zeros, and returns their number. It
+   * may write all n places of `queue`, which may be `slots` itself.
+   */
+  size_t (*take_pending32)(int32_t *slots, size_t n, int32_t *queue);
+  size_t (*take_pending64)(int64_t *slots, size_t n, int64_t *queue);
+
+  /* Adds up n negated counts. */
+  size_t (*count_keys32)(const int32_t *counts, size_t n);
+  size_t (*count_keys64)(const int64_t *counts, size_t n);
+
+  /* Writes first + i as often as counts[i] says, for i below n. The counts add up to key_count. */
+  void (*expand32)(const int32_t *counts, size_t n, int32_t first, int32_t *keys, size_t key_count);
+  void (*expand64)(const int64_t *counts, size_t n, int64_t first, int64_t *keys, size_t key_count);
+} Scans;
+
+/* Each returns NULL if this build or this processor lacks the instructions. */
+const Scans *idemp_avx512_scans(void);
+const Scans *idemp_avx2_scans(void);
+
+const Scans *idemp_portable_scans(void);
+const Scans *idemp_fastest_scans(void);
+
+#endif

@@ -1,0 +1,64 @@
+/*
+ * The scans in plain C, for one key width, written so that a compiler can vectorize them. The
+ * includer defines Key, SCAN(name), which makes a name its own, and TARGET, the instruction set.
+ */
+
+TARGET static void SCAN(min_max)(const Key *keys, size_t n, Key *min, Key *max) {
+  Key low = keys[0];
+  Key high = keys[0];
+  for (size_t i = 0; i < n; i++) {
+    low = keys[i] < low ? keys[i] : low;
+    high = keys[i] > high ? keys[i] : high;
+  }
+  *min = low;
+  *max = high;
+}
+
+/* The vector versions use this for their last, partial vector. */
+TARGET static size_t SCAN(take_each_pending)(Key *slots, size_t n, Key *queue) {
+  size_t taken = 0;
+  for (size_t i = 0; i < n; i++) {
+    Key slot = slots[i];
+    slots[i] = slot < 0 ? slot : 0;
+    queue[taken] = slot;
+    taken += slot > 0;
+  }
+  return taken;
+}
+
+TARGET static size_t SCAN(count_keys)(const Key *counts, size_t n) {
+  Key sum = 0;
+  for (size_t i = 0; i < n; i++)
+    sum -= counts[i];
+  return (size_t)sum;
+}
+
+/*
+ * Most counts are small and unpredictable. So every key is written STRIDE times, in one vector
+ * store, and the next key overwrites the excess. Only the last few keys are written exactly.
+ */
+TARGET static void SCAN(expand)(const Key *counts, size_t n, Key first, Key *keys,
+                                size_t key_count) {
+  enum { STRIDE = 4 };
+  size_t exact_from = n;
+  for (size_t tail = 0; exact_from > 0 && tail < smaller(STRIDE, key_count);)
+    tail += (size_t)-counts[--exact_from];
+  if (key_count < STRIDE)
+    exact_from = 0;
+
+  for (size_t i = 0; i < exact_from; i++) {
+    Key key = first + (Key)i;
+    size_t count = (size_t)-counts[i];
+    for (size_t j = 0; j < STRIDE; j++)
+      keys[j] = key;
+    for (size_t j = STRIDE; j < count; j++)
+      keys[j] = key;
+    keys += count;
+  }
+  for (size_t i = exact_from; i < n; i++)
+    for (Key j = counts[i]; j < 0; j++)
+      *keys++ = first + (Key)i;
+}
+
+#undef Key
+#undef SCAN

@@ -1,0 +1,36 @@
+/* The tuned sort's entry points, and its two instances. */
+#include "sort/sorter.h"
+
+#include "sort/bits.h"
+#include "sort/tuning.h"
+
+#include <string.h>
+
+size_t idemp_scratch_size(size_t n) {
+  if (n <= INSERTION_MAX_KEYS)
+    return 0;
+  return sizeof(Scratch) + smaller(n, CACHE_BYTES / sizeof(int64_t)) * sizeof(int64_t);
+}
+
+Sorter idemp_sorter(void *scratch) {
+  return (Sorter){.scratch = scratch, .scans = idemp_fastest_scans()};
+}
+
+bool idemp_sorter_stops(Sorter *sorter, size_t n) {
+  sorter->unpolled_keys += n;
+  if (sorter->unpolled_keys >= POLL_KEYS && sorter->should_stop && !sorter->stopped) {
+    sorter->unpolled_keys = 0;
+    sorter->stopped = sorter->should_stop(sorter->context);
+  }
+  return sorter->stopped;
+}
+
+#define Key int32_t
+#define Offset uint32_t
+#define SIZED(name) name##32
+#include "sort/sort.inc"
+
+#define Key int64_t
+#define Offset uint64_t
+#define SIZED(name) name##64
+#include "sort/sort.inc"
