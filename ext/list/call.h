@@ -1,0 +1,49 @@
+/*
+ * One call of a SQL function: its errors, and whether it has been interrupted.
+ *
+ * In list/ and sqlite/, a function that returns int returns an SQLite result code. When it fails,
+ * the Call holds the message, and the caller still frees whatever it passed in to be filled.
+ */
+#ifndef IDEMP_LIST_CALL_H
+#define IDEMP_LIST_CALL_H
+
+#include "list/host.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef struct {
+  sqlite3 *db;
+  const char *function;
+  char *message; /* from sqlite3_malloc; none for SQLITE_NOMEM */
+} Call;
+
+/* Sets the message, after the function's name, and returns `code`. Formats as sqlite3_mprintf. */
+int idemp_fail(Call *call, int code, const char *format, ...);
+
+/* SQLITE_INTERRUPT once sqlite3_interrupt has been called. Too slow to call for every row. */
+int idemp_check_interrupt(Call *call);
+
+/* Steps of a loop between two checks: some milliseconds' work. */
+enum { POLL_STEPS = 1 << 20 };
+
+static inline int poll_interrupt(Call *call, size_t step) {
+  return (step + 1) % POLL_STEPS ? SQLITE_OK : idemp_check_interrupt(call);
+}
+
+/* SQLITE_TOOBIG if a list of this many bytes is past the connection's length limit. */
+int idemp_check_length(Call *call, uint64_t bytes);
+
+/* Never NULL for a count of 0, so NULL always means out of memory. */
+static inline void *allocate_array(size_t count, size_t size) {
+  return sqlite3_malloc64(count ? (sqlite3_uint64)count * size : 1);
+}
+
+static inline void *allocate_zeroed(size_t size) {
+  void *memory = sqlite3_malloc64(size);
+  return memory ? memset(memory, 0, size) : NULL;
+}
+
+#endif

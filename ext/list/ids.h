@@ -1,0 +1,36 @@
+/* The id of each row. Consecutive ids, as rowids and positions mostly are, take no memory. */
+#ifndef IDEMP_LIST_IDS_H
+#define IDEMP_LIST_IDS_H
+
+#include "list/keys.h"
+
+typedef struct {
+  Keys stored; /* empty while the ids are first, first + 1, ... */
+  int64_t first;
+  size_t count;
+} Ids;
+
+static inline int64_t id_at(const Ids *ids, size_t row) {
+  return ids->stored.count ? key_at(&ids->stored, row) : ids->first + (int64_t)row;
+}
+
+/* Writes out the consecutive ids so far, for the first id that breaks their run. */
+int idemp_ids_store(Call *call, Ids *ids);
+
+static inline int append_id(Call *call, Ids *ids, int64_t id) {
+  int rc = SQLITE_OK;
+  if (ids->count == 0) {
+    ids->first = id;
+  } else if (ids->stored.count || id <= ids->first ||
+             (uint64_t)id - (uint64_t)ids->first != ids->count) {
+    rc = ids->stored.count ? SQLITE_OK : idemp_ids_store(call, ids);
+    if (rc == SQLITE_OK)
+      rc = append_key(call, &ids->stored, id);
+  }
+  ids->count++;
+  return rc;
+}
+
+bool idemp_ids_ascend(const Ids *ids);
+
+#endif

@@ -1,0 +1,81 @@
+/*
+ * The key buffer: a growing array of 64-bit integers and NULLs. All zeros is an empty one.
+ *
+ * It stays narrow, at 4 bytes a key, while every key is within 2^31 of the first.
+ */
+#ifndef IDEMP_LIST_KEYS_H
+#define IDEMP_LIST_KEYS_H
+
+#include "list/call.h"
+
+/* SQLite allocates under 2 GiB at a time, and a row takes up to 8 bytes in any one block. */
+#ifndef IDEMP_MAX_ROWS
+#define IDEMP_MAX_ROWS 250000000
+#endif
+
+typedef struct {
+  void *data;      /* int64_t keys if wide, else int32_t differences from base */
+  uint64_t *nulls; /* a bit for each row, once there is a NULL; its key reads as base */
+  size_t count;
+  size_t capacity;
+  size_t null_count;
+  int64_t base;
+  bool wide;
+} Keys;
+
+static inline size_t key_size(const Keys *keys) {
+  return keys->wide ? sizeof(int64_t) : sizeof(int32_t);
+}
+
+static inline int64_t key_at(const Keys *keys, size_t row) {
+  return keys->wide ? ((const int64_t *)keys->data)[row]
+                    : keys->base + ((const int32_t *)keys->data)[row];
+}
+
+static inline bool is_null_at(const Keys *keys, size_t row) {
+  return keys->nulls && keys->nulls[row / 64] >> row % 64 & 1;
+}
+
+/* Whether two neighbours in a sorted buffer differ. */
+static inline bool starts_run(const Keys *keys, size_t row) {
+  return row == 0 || key_at(keys, row) != key_at(keys, row - 1) ||
+         is_null_at(keys, row) != is_null_at(keys, row - 1);
+}
+
+static inline bool has_room_for(const Keys *keys, int64_t key) {
+  return keys->count < keys->capacity && keys->count > keys->null_count &&
+         (keys->wide || (uint64_t)key - (uint64_t)(keys->base + INT32_MIN) <= UINT32_MAX);
+}
+
+/* Grows or widens the buffer so that `key` can be the next. */
+int idemp_keys_make_room(Call *call, Keys *keys, int64_t key);
+
+static inline int append_key(Call *call, Keys *keys, int64_t key) {
+  int rc = has_room_for(keys, key) ? SQLITE_OK : idemp_keys_make_room(call, keys, key);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (keys->wide)
+    ((int64_t *)keys->data)[keys->count++] = key;
+  else
+    ((int32_t *)keys->data)[keys->count++] = (int32_t)(key - keys->base);
+  return SQLITE_OK;
+}
+
+int idemp_keys_append_null(Call *call, Keys *keys);
+
+static inline int append_key_or_null(Call *call, Keys *keys, int64_t key, bool is_null) {
+  return is_null ? idemp_keys_append_null(call, keys) : append_key(call, keys, key);
+}
+
+/* Allocates for `count` rows in all, when that is known beforehand. */
+int idemp_keys_reserve(Call *call, Keys *keys, size_t count);
+
+/* Closes the gaps that NULLs leave. */
+void idemp_keys_drop_nulls(Keys *keys);
+
+/* Puts NULLs before or after the keys, in a buffer that has none. */
+int idemp_keys_add_nulls(Call *call, Keys *keys, size_t count, bool last);
+
+void idemp_keys_free(Keys *keys);
+
+#endif
