@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS ext/idemperm.h version_line REGEX "define IDEMP_VERSION")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(idemperm VERSION ${version} LANGUAGES C
+        DESCRIPTION "Fast sorting and ranking of integer columns for SQLite")
+
+option(BUILD_TESTING "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(IDEMPERM_BENCHMARK "Build the benchmark" OFF)
+option(IDEMPERM_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
+option(IDEMPERM_WERROR "Treat compiler warnings as errors" OFF)
+set(IDEMPERM_SQLITE_DIR "" CACHE PATH
+    "A folder with SQLite's amalgamation, to build and test against instead of the system's")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+endif()
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+include(cmake/SQLite.cmake)
+include(cmake/Targets.cmake)

@@ -1,0 +1,265 @@
+/*
+ * The virtual table and cursor behind every table-valued function.
+ *
+ * A join filters a cursor once for each outer row, so the cursor keeps its result for as long as
+ * the arguments stay the same. That also lets an UPDATE overwrite the column that it ranks.
+ *
+ * For a correlated subquery, older SQLite opens a new cursor for each row and then closes the old
+ * one. So a closing cursor leaves its result to one that has just opened. The heir uses it only
+ * under the same plan, which means in the same statement; and a statement closes all its cursors
+ * when it ends. Hence no result outlives the run that computed it.
+ */
+#include "list/quote.h"
+#include "sqlite/selection.h"
+
+#include <string.h>
+
+/* Views may call the same function on one another this deep, which bounds the stack. */
+enum { MAX_NESTING = 12 };
+
+typedef struct {
+  IndexedResult *rows; /* NULL if there is none */
+  sqlite3_value *arguments[MAX_ARGUMENTS];
+  int plan_number;
+} KeptResult;
+
+typedef struct Cursor {
+  sqlite3_vtab_cursor base;
+  Selection selection;
+  KeptResult kept;
+  bool inherited;
+  int changes_when_inherited;
+  const struct Cursor *caller; /* while computing: the cursor whose view called this one */
+} Cursor;
+
+typedef struct {
+  sqlite3_vtab base;
+  sqlite3 *db;
+  const TableFunction *function;
+  unsigned plans_made;
+  Cursor *heir; /* the cursor opened last, until any is filtered */
+  const Cursor *computing;
+} FunctionTable;
+
+static FunctionTable *table_of(const Cursor *cursor) {
+  return (FunctionTable *)cursor->base.pVtab;
+}
+
+static char *declaration_of(const TableFunction *function) {
+  sqlite3_str *sql = sqlite3_str_new(NULL);
+  for (int i = 0; i < function->column_count; i++)
+    sqlite3_str_appendf(sql, "%s\"%w\" %s", i ? ", " : "CREATE TABLE x(", function->columns[i].name,
+                        function->columns[i].kind == COLUMN_REAL ? "REAL" : "INTEGER");
+  for (int i = 0; i < MAX_ARGUMENTS && function->arguments[i]; i++)
+    sqlite3_str_appendf(sql, ", %s HIDDEN", function->arguments[i]);
+  sqlite3_str_appendall(sql, ")");
+  return sqlite3_str_finish(sql);
+}
+
+static int table_connect(sqlite3 *db, void *data, int argc, const char *const *argv,
+                         sqlite3_vtab **vtab, char **error) {
+  (void)argc, (void)argv, (void)error;
+  const TableFunction *function = data;
+  char *declaration = declaration_of(function);
+  int rc = declaration ? sqlite3_declare_vtab(db, declaration) : SQLITE_NOMEM;
+  sqlite3_free(declaration);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (!function->reads_tables)
+    sqlite3_vtab_config(db, SQLITE_VTAB_INNOCUOUS);
+  FunctionTable *table = sqlite3_malloc(sizeof *table);
+  if (!table)
+    return SQLITE_NOMEM;
+  *table = (FunctionTable){.db = db, .function = function};
+  *vtab = &table->base;
+  return SQLITE_OK;
+}
+
+static int table_disconnect(sqlite3_vtab *vtab) {
+  sqlite3_free(vtab);
+  return SQLITE_OK;
+}
+
+static int table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
+  FunctionTable *table = (FunctionTable *)vtab;
+  info->idxNum = (int)(table->plans_made++ & INT32_MAX);
+  return idemp_plan_choose(table->function, info);
+}
+
+static void drop_result(KeptResult *kept) {
+  IndexedResult *rows = kept->rows;
+  if (rows) {
+    for (int column = 0; column < rows->function->column_count; column++)
+      sqlite3_free(rows->indexes[column]);
+    if (rows->result)
+      rows->function->release(rows->result);
+    sqlite3_free(rows->result);
+    sqlite3_free(rows);
+  }
+  for (int i = 0; i < MAX_ARGUMENTS; i++)
+    sqlite3_value_free(kept->arguments[i]);
+  *kept = (KeptResult){0};
+}
+
+static int cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **base) {
+  Cursor *cursor = allocate_zeroed(sizeof *cursor);
+  if (!cursor)
+    return SQLITE_NOMEM;
+  ((FunctionTable *)vtab)->heir = cursor;
+  *base = &cursor->base;
+  return SQLITE_OK;
+}
+
+static int cursor_close(sqlite3_vtab_cursor *base) {
+  Cursor *cursor = (Cursor *)base;
+  FunctionTable *table = table_of(cursor);
+  Cursor *heir = table->heir;
+  table->heir = NULL;
+  /* An heir that was never filtered may be in another statement, and may have outlived a write. */
+  int changes = sqlite3_total_changes(table->db);
+  if (heir && heir != cursor && (!cursor->inherited || cursor->changes_when_inherited == changes)) {
+    heir->kept = cursor->kept;
+    heir->inherited = true;
+    heir->changes_when_inherited = changes;
+  } else {
+    drop_result(&cursor->kept);
+  }
+  idemp_selection_free(&cursor->selection);
+  sqlite3_free(cursor);
+  return SQLITE_OK;
+}
+
+/* Only text and BLOBs make results worth keeping, so numbers are never the same. */
+static bool is_same_argument(sqlite3_value *a, sqlite3_value *b) {
+  int type = a ? sqlite3_value_type(a) : SQLITE_NULL;
+  if (type != (b ? sqlite3_value_type(b) : SQLITE_NULL))
+    return false;
+  if (type != SQLITE_TEXT && type != SQLITE_BLOB)
+    return type == SQLITE_NULL;
+  const void *a_bytes = type == SQLITE_TEXT ? sqlite3_value_text(a) : sqlite3_value_blob(a);
+  const void *b_bytes = type == SQLITE_TEXT ? sqlite3_value_text(b) : sqlite3_value_blob(b);
+  int size = sqlite3_value_bytes(a);
+  return a_bytes && b_bytes && size == sqlite3_value_bytes(b) &&
+         memcmp(a_bytes, b_bytes, (size_t)size) == 0;
+}
+
+static bool has_arguments(const Cursor *cursor, const Plan *plan) {
+  for (int i = 0; i < MAX_ARGUMENTS; i++)
+    if (!is_same_argument(cursor->kept.arguments[i], plan->arguments[i]))
+      return false;
+  return true;
+}
+
+static int check_nesting(Call *call, const Cursor *caller, const Plan *plan) {
+  for (int depth = 1; caller; caller = caller->caller, depth++) {
+    if (has_arguments(caller, plan) || depth == MAX_NESTING)
+      return idemp_fail(call, SQLITE_ERROR,
+                        "%s reads itself, or lies under %d nested calls; store an inner result in "
+                        "a table",
+                        idemp_quote_value(plan->arguments[SOURCE_ARGUMENT]).text, MAX_NESTING);
+  }
+  return SQLITE_OK;
+}
+
+static int compute_result(Call *call, Cursor *cursor, const Plan *plan) {
+  FunctionTable *table = table_of(cursor);
+  const TableFunction *function = table->function;
+  KeptResult *kept = &cursor->kept;
+  if (!plan->arguments[SOURCE_ARGUMENT])
+    return idemp_fail(call, SQLITE_ERROR,
+                      "no source was given, or a RIGHT JOIN hid it from this SQLite; write %s",
+                      function->usage);
+  int rc = check_nesting(call, table->computing, plan);
+  if (rc != SQLITE_OK)
+    return rc;
+
+  for (int i = 0; i < MAX_ARGUMENTS; i++)
+    if (plan->arguments[i] && !(kept->arguments[i] = sqlite3_value_dup(plan->arguments[i])))
+      return SQLITE_NOMEM;
+  kept->rows =
+      allocate_zeroed(sizeof(IndexedResult) + (size_t)function->column_count * sizeof(int64_t *));
+  if (!kept->rows)
+    return SQLITE_NOMEM;
+  kept->rows->function = function;
+  kept->rows->result = allocate_zeroed(function->result_size);
+  if (!kept->rows->result)
+    return SQLITE_NOMEM;
+
+  cursor->caller = table->computing;
+  table->computing = cursor;
+  rc = function->compute(call, kept->arguments, plan->last_column, kept->rows->result);
+  table->computing = cursor->caller;
+  return rc;
+}
+
+static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char *plan_text,
+                         int argc, sqlite3_value **argv) {
+  (void)argc;
+  Cursor *cursor = (Cursor *)base;
+  FunctionTable *table = table_of(cursor);
+  Call call = {table->db, table->function->name, NULL};
+  Plan plan = idemp_plan_read(plan_text, argv);
+  bool is_ours = !cursor->inherited || cursor->kept.plan_number == plan_number;
+  cursor->inherited = false;
+  table->heir = NULL;
+
+  int rc = SQLITE_OK;
+  if (!cursor->kept.rows || !is_ours || !has_arguments(cursor, &plan)) {
+    drop_result(&cursor->kept);
+    cursor->kept.plan_number = plan_number;
+    rc = compute_result(&call, cursor, &plan);
+  }
+  if (rc == SQLITE_OK)
+    rc = idemp_selection_begin(&call, cursor->kept.rows, &plan, &cursor->selection);
+  if (rc != SQLITE_OK) {
+    idemp_selection_free(&cursor->selection);
+    drop_result(&cursor->kept);
+    sqlite3_free(table->base.zErrMsg);
+    table->base.zErrMsg = call.message;
+  }
+  return rc;
+}
+
+static int cursor_next(sqlite3_vtab_cursor *base) {
+  selection_advance(&((Cursor *)base)->selection);
+  return SQLITE_OK;
+}
+
+static int cursor_eof(sqlite3_vtab_cursor *base) {
+  return selection_at_end(&((Cursor *)base)->selection);
+}
+
+static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
+  const Cursor *cursor = (Cursor *)base;
+  const IndexedResult *rows = cursor->kept.rows;
+  if (column >= rows->function->column_count) {
+    sqlite3_value *argument = cursor->kept.arguments[column - rows->function->column_count];
+    if (argument)
+      sqlite3_result_value(context, argument);
+    return SQLITE_OK;
+  }
+  Cell cell = rows->function->cell(rows->result, column, selection_place(&cursor->selection));
+  if (cell.type == SQLITE_INTEGER)
+    sqlite3_result_int64(context, cell.integer);
+  else if (cell.type == SQLITE_FLOAT)
+    sqlite3_result_double(context, cell.real);
+  return SQLITE_OK;
+}
+
+static int cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
+  *rowid = (sqlite3_int64)selection_place(&((Cursor *)base)->selection) + 1;
+  return SQLITE_OK;
+}
+
+const sqlite3_module idemp_table_module = {
+    .xConnect = table_connect,
+    .xDisconnect = table_disconnect,
+    .xBestIndex = table_best_index,
+    .xOpen = cursor_open,
+    .xClose = cursor_close,
+    .xFilter = cursor_filter,
+    .xNext = cursor_next,
+    .xEof = cursor_eof,
+    .xColumn = cursor_column,
+    .xRowid = cursor_rowid,
+};

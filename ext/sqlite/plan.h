@@ -1,0 +1,24 @@
+/* Query planning for the table-valued functions: what xBestIndex tells xFilter. */
+#ifndef IDEMP_SQLITE_PLAN_H
+#define IDEMP_SQLITE_PLAN_H
+
+#include "sqlite/table_function.h"
+
+/* What one run of a cursor is asked for. */
+typedef struct {
+  sqlite3_value *arguments[MAX_ARGUMENTS];
+  int last_column;
+  int key_column; /* rows are wanted only where it is in low..high; may be NO_COLUMN */
+  int64_t low;
+  int64_t high;
+  int order_column; /* may be NO_COLUMN */
+  bool descending;
+} Plan;
+
+/* xBestIndex. It sets all but idxNum. */
+int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info);
+
+/* Reads xFilter's idxStr and values. */
+Plan idemp_plan_read(const char *text, sqlite3_value **values);
+
+#endif

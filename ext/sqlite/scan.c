@@ -1,0 +1,171 @@
+/*
+ * The query is SELECT _idemp_scan(scan, partitions..., terms..., id) FROM source. That private
+ * aggregate gets each row without leaving SQLite's inner loop, which costs far less than a call of
+ * sqlite3_step and sqlite3_column for each.
+ */
+#include "sqlite/scan.h"
+
+#include "list/quote.h"
+#include "list/value.h"
+#include "sqlite/functions.h"
+#include "sqlite/groups.h"
+#include "sqlite/statement.h"
+
+#define SCAN_FUNCTION "_idemp_scan"
+#define SCAN_POINTER_TYPE "idemperm scan " IDEMP_VERSION
+
+typedef struct {
+  Call *call;
+  const Relation *relation;
+  int id_column;
+  bool in_table_order;
+  bool only_locating; /* keep nothing: only find the id of a value that was refused */
+  Rows *rows;
+  Groups groups;
+  Collation collations[ORDER_MAX_NAMES];
+  int64_t row_number;
+  bool refused_value;
+  int rc;
+} Scan;
+
+static int refuse_in_row(Scan *scan, Reading reading, int column, sqlite3_value *value,
+                         sqlite3_value *id_value) {
+  const Relation *relation = scan->relation;
+  int64_t id;
+  bool has_id = id_value && read_value(id_value, &id) == READ_INTEGER;
+  char *subject = sqlite3_mprintf("%s.%s", relation->name, relation->columns[column]);
+  if (!subject)
+    return SQLITE_NOMEM;
+  int rc = idemp_refuse_value(scan->call, reading, subject, idemp_quote_value(value).text,
+                              has_id ? relation->columns[scan->id_column] : "row",
+                              has_id ? id : scan->row_number);
+  sqlite3_free(subject);
+  scan->refused_value = rc == SQLITE_ERROR;
+  return rc;
+}
+
+static int keep_id(Scan *scan, sqlite3_value *value) {
+  int64_t id = 0;
+  Reading reading = read_value(value, &id);
+  return reading == READ_INTEGER ? append_id(scan->call, &scan->rows->ids, id)
+                                 : refuse_in_row(scan, reading, scan->id_column, value, NULL);
+}
+
+static int keep_group(Scan *scan, sqlite3_value **values) {
+  uint32_t group = 0;
+  int rc = idemp_group_of(&scan->groups, values, scan->collations,
+                          scan->rows->order.partition_count, &group);
+  return rc == SQLITE_OK ? append_key(scan->call, &scan->rows->groups, group) : rc;
+}
+
+static int read_row(Scan *scan, sqlite3_value **values) {
+  const Order *order = &scan->rows->order;
+  int term_count = order->term_count;
+  sqlite3_value **terms = values + order->partition_count;
+  sqlite3_value *id = scan->id_column == NO_COLUMN ? NULL : terms[term_count];
+  int64_t keys[ORDER_MAX_NAMES];
+  bool is_null[ORDER_MAX_NAMES];
+  bool left_out = scan->only_locating;
+  scan->row_number++;
+  for (int i = 0; i < term_count; i++) {
+    keys[i] = 0;
+    Reading reading = read_value(terms[i], &keys[i]);
+    if (reading > READ_NULL)
+      return refuse_in_row(scan, reading, order->term_columns[i], terms[i], id);
+    is_null[i] = reading == READ_NULL;
+    left_out |= is_null[i] && order->directions[i].nulls == NULLS_IGNORED;
+  }
+  if (left_out)
+    return SQLITE_OK;
+
+  int rc = SQLITE_OK;
+  for (int i = 0; i < term_count && rc == SQLITE_OK; i++)
+    rc = append_key_or_null(scan->call, &scan->rows->terms[i], keys[i], is_null[i]);
+  if (rc == SQLITE_OK && id)
+    rc = keep_id(scan, id);
+  if (rc == SQLITE_OK && order->partition_count > 0)
+    rc = keep_group(scan, values);
+  return rc;
+}
+
+static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  Scan **scan = sqlite3_aggregate_context(context, sizeof(Scan *));
+  if (!scan) {
+    sqlite3_result_error_nomem(context);
+    return;
+  }
+  if (!*scan && (argc == 0 || !(*scan = sqlite3_value_pointer(argv[0], SCAN_POINTER_TYPE)))) {
+    sqlite3_result_error(context, SCAN_FUNCTION ": this function is private to idemperm", -1);
+    return;
+  }
+  (*scan)->rc = read_row(*scan, argv + 1);
+  if ((*scan)->rc != SQLITE_OK)
+    sqlite3_result_error_code(context, SQLITE_ERROR);
+}
+
+static void scan_final(sqlite3_context *context) {
+  (void)context;
+}
+
+const SqlFunction idemp_scan_functions[] = {
+    {SCAN_FUNCTION, -1, .step = scan_step, .final = scan_final},
+    {NULL},
+};
+
+/* Names are qualified, so that SQLite cannot read one as a string. */
+static char *scan_sql(const Scan *scan) {
+  const Relation *relation = scan->relation;
+  const Order *order = &scan->rows->order;
+  sqlite3_str *sql = sqlite3_str_new(NULL);
+  sqlite3_str_appendall(sql, "SELECT " SCAN_FUNCTION "(?");
+  for (int i = 0; i < order->partition_count; i++)
+    sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[order->partition_columns[i]]);
+  for (int i = 0; i < order->term_count; i++)
+    sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[order->term_columns[i]]);
+  if (scan->id_column != NO_COLUMN)
+    sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[scan->id_column]);
+  sqlite3_str_appendf(sql, ") FROM \"%w\".\"%w\" AS s", relation->schema, relation->name);
+  if (scan->in_table_order && relation->key_index)
+    sqlite3_str_appendf(sql, " INDEXED BY \"%w\"", relation->key_index);
+  else if (scan->in_table_order && !relation->is_view)
+    sqlite3_str_appendall(sql, " NOT INDEXED");
+  return sqlite3_str_finish(sql);
+}
+
+static int run_scan(Scan *scan) {
+  char *sql = scan_sql(scan);
+  if (!sql)
+    return SQLITE_NOMEM;
+  /* Should a forged schema pass a virtual table off as a real one, SQLite still refuses it. */
+  unsigned flags = scan->relation->is_view ? 0 : SQLITE_PREPARE_NO_VTAB;
+  sqlite3_stmt *statement = NULL;
+  int rc = sqlite3_prepare_v3(scan->call->db, sql, -1, flags, &statement, NULL);
+  sqlite3_free(sql);
+  if (rc == SQLITE_OK)
+    rc = sqlite3_bind_pointer(statement, 1, scan, SCAN_POINTER_TYPE, NULL);
+  if (rc == SQLITE_OK)
+    rc = sqlite3_step(statement);
+  if (scan->rc == SQLITE_OK && rc != SQLITE_ROW)
+    scan->rc = idemp_pass_on_error(scan->call, rc);
+  sqlite3_finalize(statement);
+  return scan->rc;
+}
+
+int idemp_scan(Call *call, const Relation *relation, int id_column, bool in_table_order,
+               Rows *rows) {
+  Scan scan = {call, relation, id_column, in_table_order, .rows = rows};
+  int rc = SQLITE_OK;
+  for (int i = 0; i < rows->order.partition_count && rc == SQLITE_OK; i++)
+    rc = idemp_collation_of(call, relation, rows->order.partition_columns[i], &scan.collations[i]);
+  if (rc == SQLITE_OK)
+    rc = run_scan(&scan);
+  idemp_groups_free(&scan.groups);
+
+  /* Sorting has no use for rowids, so they are read only when a message needs one. */
+  if (scan.refused_value && id_column == NO_COLUMN && relation->id_column != NO_COLUMN) {
+    scan = (Scan){call, relation, relation->id_column, true, .only_locating = true, .rows = rows};
+    int located = run_scan(&scan);
+    rc = located == SQLITE_OK ? rc : located;
+  }
+  return rc;
+}
