@@ -23,3 +23,11 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 include(cmake/SQLite.cmake)
 include(cmake/Targets.cmake)
+
+if(BUILD_TESTING OR IDEMPERM_BENCHMARK OR IDEMPERM_FUZZ)
+  enable_testing()
+  add_subdirectory(tests/support)
+endif()
+if(BUILD_TESTING)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,6 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+foreach(source IN LISTS sources)
+  get_filename_component(name "${source}" NAME_WE)
+  idemperm_add_program(test_${name} "${source}")
+  add_test(NAME unit/${name} COMMAND test_${name})
+endforeach()

@@ -1,0 +1,247 @@
+/* Under any plan, a function behaves like a real table with the same rows, and sorts only once. */
+#include "support/db.h"
+#include "support/inputs.h"
+
+#include <string.h>
+
+#define PICK(random, choices) ((choices)[random_below(random, COUNT_OF(choices))])
+
+typedef struct {
+  const char *call;
+  const char *columns[6];
+} Subject;
+
+static const Subject subjects[] = {
+    {"idemp_rank('t', 'x')", {"id", "value", "row_number", "rank", "dense_rank", "avg_rank"}},
+    {"idemp_rank('t', 'PARTITION BY g ORDER BY x DESC', 'k')",
+     {"id", "value", "row_number", "rank", "max_rank", "dense_rank"}},
+    {"idemp_sort('t', 'x DESC')", {"pos", "value", "pos", "value", "pos", "value"}},
+    {"idemp_sort('[]')", {"pos", "value", "pos", "value", "pos", "value"}},
+    {"idemp_counts('t', 'x')", {"value", "count", "value", "count", "value", "count"}},
+    {"idemp_each((SELECT idemp_collect(x, k) FROM t))", {"pos", "value", "id", "pos", "id", "id"}},
+    {"idemp_forms('t', 'f')", {"i", "sorted", "pi", "fixed", "f", "gamma"}},
+};
+
+static const char *random_test(Random *random, const Subject *subject) {
+  static const char *const operators[] = {"=", "=", "<", "<=", ">", ">=", "!=", "IS"};
+  static const char *const bounds[] = {"0",
+                                       "1",
+                                       "2",
+                                       "3",
+                                       "7",
+                                       "30",
+                                       "150",
+                                       "-2",
+                                       "2.5",
+                                       "-1.5",
+                                       "3.0",
+                                       "'3'",
+                                       "' 4.5'",
+                                       "'x'",
+                                       "x'01'",
+                                       "NULL",
+                                       "1e300",
+                                       "-1e300",
+                                       "9223372036854775807",
+                                       "-9223372036854775808"};
+  const char *column = PICK(random, subject->columns);
+  if (random_below(random, 6) == 0)
+    return sql("%s IN (%s, 3, %s)", column, PICK(random, bounds), PICK(random, bounds));
+  return sql("%s %s %s", column, PICK(random, operators), PICK(random, bounds));
+}
+
+/* `query` has a %s for each of up to two mentions of the table. */
+static void compare_with_kept(sqlite3 *db, const Subject *subject, const char *query) {
+  expect_same(db, sql(query, subject->call, subject->call), sql(query, "kept", "kept"));
+}
+
+static void test_like_a_real_table(sqlite3 *db, const Subject *subject) {
+  Random random = {7};
+  run(db, sql("DROP TABLE IF EXISTS kept; CREATE TABLE kept AS SELECT * FROM %s", subject->call));
+  for (int i = 0; i < 250; i++) {
+    char where[256];
+    snprintf(where, sizeof where, "%s %s %s", random_test(&random, subject), i % 4 ? "AND" : "OR",
+             i % 3   ? random_test(&random, subject)
+             : i % 4 ? "1"
+                     : "0");
+    const char *a = PICK(&random, subject->columns);
+    const char *b = PICK(&random, subject->columns);
+    const char *direction = i % 2 ? "DESC" : "";
+    compare_with_kept(db, subject, sql("SELECT * FROM %%s WHERE %s ORDER BY +rowid", where));
+    compare_with_kept(db, subject,
+                      sql("SELECT %s FROM %%s WHERE %s ORDER BY 1 %s LIMIT 40 OFFSET %d", a, where,
+                          direction, i % 3));
+    compare_with_kept(
+        db, subject,
+        sql("SELECT %s, count(*), sum(%s) FROM %%s GROUP BY 1 ORDER BY 1 %s", a, b, direction));
+    if (i % 10 > 0)
+      continue;
+    compare_with_kept(db, subject,
+                      sql("SELECT count(*), total(q.%s) FROM %%s p LEFT JOIN %%s q "
+                          "ON q.%s = p.%s + 1",
+                          b, a, b));
+    compare_with_kept(db, subject,
+                      sql("SELECT (SELECT %s FROM %%s WHERE %s <= t.k AND %s > t.x ORDER BY 1 %s) "
+                          "FROM t",
+                          b, a, a, direction));
+    compare_with_kept(db, subject,
+                      sql("SELECT count(*) FROM (SELECT %s FROM %%s UNION ALL SELECT "
+                          "%s FROM %%s WHERE %s LIMIT 170 OFFSET 35)",
+                          a, b, where));
+  }
+  compare_with_kept(db, subject,
+                    sql("SELECT count(*) FROM %%s WHERE %s > 1 AND %s > 2 AND %s >= 4 AND "
+                        "%s < 90 AND %s < 9",
+                        subject->columns[0], subject->columns[0], subject->columns[0],
+                        subject->columns[0], subject->columns[0]));
+}
+
+static int scans;
+
+static int count_scan(unsigned event, void *context, void *statement, void *text) {
+  (void)event, (void)context, (void)text;
+  scans += strstr(sqlite3_sql(statement), "_idemp_scan") != NULL;
+  return 0;
+}
+
+static void expect_scans(sqlite3 *db, int expected, const char *query) {
+  scans = 0;
+  run(db, query);
+  if (scans != expected)
+    FAIL("%s\n  read its source %d times", query, scans);
+}
+
+static void test_sorting_once(sqlite3 *db) {
+  sqlite3_trace_v2(db, SQLITE_TRACE_STMT, count_scan, NULL);
+  expect_scans(db, 1, "SELECT rank FROM t LEFT JOIN idemp_rank('t', 'x') r ON r.id = t.rowid");
+  expect_scans(db, 1, "SELECT count FROM t LEFT JOIN idemp_counts('t', 'x') ON value = t.x");
+  expect_scans(db, 1, "SELECT (SELECT rank FROM idemp_rank('t', 'x') WHERE id = t.rowid) FROM t");
+  expect_scans(db, 2,
+               "SELECT (SELECT rank FROM idemp_rank('t', 'x') WHERE id = t.rowid), "
+               "(SELECT rank FROM idemp_rank('t', 'k') WHERE id = t.rowid) FROM t");
+  /* For most rows of t the cursor is opened and never filtered. */
+  expect_scans(db, 1,
+               "SELECT (SELECT rank FROM t u CROSS JOIN idemp_rank('t', 'x') "
+               "WHERE u.rowid = t.rowid AND u.g = 1 AND id = u.rowid) FROM t");
+
+  run(db, "CREATE TABLE wanted AS SELECT rank() OVER (ORDER BY x DESC) FROM t ORDER BY rowid");
+  const char *updates[] = {
+      "UPDATE t SET x = (SELECT rank FROM idemp_rank('t', 'x DESC') WHERE id = t.rowid)",
+      "UPDATE t SET x = rank FROM idemp_rank('t', 'x DESC') WHERE id = t.rowid"};
+  for (int i = 0; i < (sqlite3_libversion_number() >= 3033000 ? 2 : 1); i++) {
+    run(db, "BEGIN");
+    expect_scans(db, 1, updates[i]);
+    expect_same(db, "SELECT x FROM t ORDER BY rowid", "SELECT * FROM wanted");
+    run(db, "ROLLBACK");
+  }
+  sqlite3_trace_v2(db, 0, NULL, NULL);
+}
+
+/* The work that SQLite itself did, which is not time: its sorts, or its steps. */
+static int work_of(sqlite3 *db, int counter, const char *query) {
+  sqlite3_stmt *statement = prepare(db, query);
+  while (sqlite3_step(statement) == SQLITE_ROW)
+    continue;
+  int work = sqlite3_stmt_status(statement, counter, 0);
+  CHECK(sqlite3_finalize(statement) == SQLITE_OK);
+  return work;
+}
+
+static void test_work_left_to_sqlite(sqlite3 *db) {
+  static const char *const unsorted[] = {
+      "idemp_sort('t', 'x') ORDER BY pos",
+      "idemp_sort('t', 'x') ORDER BY pos DESC",
+      "idemp_rank('t', 'x') ORDER BY id",
+      "idemp_rank('t', 'x') WHERE rank < 9 ORDER BY row_number",
+      "idemp_rank('t', 'PARTITION BY g ORDER BY x') ORDER BY row_number",
+  };
+  for (size_t i = 0; i < COUNT_OF(unsorted); i++)
+    CHECK(work_of(db, SQLITE_STMTSTATUS_SORT, sql("SELECT * FROM %s", unsorted[i])) == 0);
+  CHECK(work_of(db, SQLITE_STMTSTATUS_SORT, "SELECT * FROM idemp_sort('t', 'x') ORDER BY -pos") ==
+        1);
+
+  static const char *const narrow[] = {
+      "idemp_sort('t', 'k') WHERE pos BETWEEN 70 AND 72",
+      "idemp_rank('t', 'x') WHERE row_number > 147",
+      "idemp_rank('t', 'x') WHERE id = 77",
+      "idemp_rank('t', 'PARTITION BY g ORDER BY k, f, rowid') WHERE rank <= 2",
+  };
+  for (size_t i = 0; i < COUNT_OF(narrow); i++)
+    CHECK(work_of(db, SQLITE_STMTSTATUS_VM_STEP, sql("SELECT 1 FROM %s", narrow[i])) < 150);
+
+  /* A list from a subquery is copied for each filter, so the function must be the outer loop. */
+  char *plan = NULL;
+  CHECK(try_query(db,
+                  "EXPLAIN QUERY PLAN SELECT rank, g FROM t JOIN "
+                  "idemp_rank((SELECT idemp_collect(x, rowid) FROM t)) ON id = t.rowid",
+                  &plan) == SQLITE_OK);
+  CHECK(strstr(plan, "INTEGER PRIMARY KEY (rowid=?)"));
+  free(plan);
+}
+
+static int64_t next_integer(sqlite3_stmt *statement) {
+  CHECK(sqlite3_step(statement) == SQLITE_ROW);
+  return sqlite3_column_int64(statement, 0);
+}
+
+static void test_no_stale_result(sqlite3 *db) {
+  run(db, "CREATE TABLE s(x); INSERT INTO s VALUES(5), (6); CREATE TABLE two(n);"
+          "INSERT INTO two VALUES(0), (1)");
+  sqlite3_stmt *first = prepare(db, "SELECT value FROM idemp_sort('s', 'x')");
+  /* This one opens its cursor before its first row, and filters it only for its second. */
+  sqlite3_stmt *late = prepare(db, "SELECT value FROM two LEFT JOIN idemp_sort('s', 'x') "
+                                   "ON pos IN (SELECT 1 WHERE n)");
+  CHECK(next_integer(first) == 5);
+  run(db, "INSERT INTO s VALUES(4)");
+  CHECK(next_integer(late) == 0 && next_integer(first) == 6);
+  sqlite3_reset(first);
+  CHECK(next_integer(late) == 4);
+  run(db, "INSERT INTO s VALUES(3)");
+  CHECK(next_integer(first) == 3);
+  sqlite3_finalize(first);
+  sqlite3_finalize(late);
+
+  run(db, "CREATE TABLE log(smallest); CREATE TRIGGER note AFTER INSERT ON s BEGIN "
+          "INSERT INTO log SELECT value FROM idemp_sort('s', 'x') WHERE pos = 1; END;"
+          "INSERT INTO s VALUES(2), (1)");
+  expect_rows(db, "SELECT * FROM log", "2 1");
+}
+
+static void test_arguments_from_other_tables(sqlite3 *db) {
+  expect_rows(db,
+              "SELECT value FROM (SELECT '[2,1]' AS l UNION ALL SELECT '[4,3]' UNION ALL SELECT "
+              "NULL UNION ALL SELECT idemp_collect(9)), idemp_sort(l)",
+              "1 2 3 4 9");
+  expect_rows(
+      db,
+      "SELECT value, idemp_order FROM idemp_sort('[1,2]', o), (SELECT 'DESC' AS o UNION ALL "
+      "SELECT NULL UNION ALL SELECT 'ASC') WHERE pos = 1",
+      "2|DESC 1|NULL 1|ASC");
+  expect_rows(db, "SELECT idemp_source, idemp_order FROM idemp_sort('[1]')", "[1]|NULL");
+  if (sqlite3_libversion_number() < 3039000)
+    return;
+  /* SQLite 3.40 loses the arguments here. Either the rows are right or the call fails. */
+  char *rows = NULL;
+  int rc = try_query(
+      db, "SELECT a, value FROM (SELECT 1 AS a) RIGHT JOIN idemp_sort('[2,1]') ON a = value",
+      &rows);
+  CHECK(rc == SQLITE_OK ? strcmp(rows, "1|1 NULL|2") == 0
+                        : strstr(sqlite3_errmsg(db), "RIGHT JOIN") != NULL);
+  free(rows);
+}
+
+int main(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db,
+      "CREATE TABLE t AS WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s LIMIT 150) "
+      "SELECT nullif(i * 37 % 11 - 2, 5) AS x, i % 4 AS g, i * 53 % 97 - 5 AS k, i * i % 150 + 1 "
+      "AS f FROM s");
+  for (size_t i = 0; i < COUNT_OF(subjects); i++)
+    test_like_a_real_table(db, &subjects[i]);
+  test_sorting_once(db);
+  test_work_left_to_sqlite(db);
+  test_no_stale_result(db);
+  test_arguments_from_other_tables(db);
+  close_db(db);
+  return 0;
+}

@@ -1,0 +1,183 @@
+/* The tuned sort and rank: against the paper's sort, and against qsort around every threshold. */
+#include "sort/rank.h"
+#include "sort/tuning.h"
+#include "support/check.h"
+#include "support/inputs.h"
+
+#include <string.h>
+
+static const Scans *all_scans[3];
+static size_t scans_count;
+
+static int compare_keys(const void *a, const void *b) {
+  int64_t x = *(const int64_t *)a;
+  int64_t y = *(const int64_t *)b;
+  return (x > y) - (x < y);
+}
+
+static void check_order(const int64_t *keys, const int64_t *sorted, const int64_t *order,
+                        const int32_t *ranks, size_t n) {
+  for (size_t place = 0; place < n; place++) {
+    size_t row = row_of(order[place]);
+    bool is_tied = place > 0 && sorted[place] == sorted[place - 1];
+    CHECK(row < n && keys[row] == sorted[place] && (size_t)ranks[row] == place + 1);
+    CHECK((order[place] > 0) == is_tied && (!is_tied || row > row_of(order[place - 1])));
+  }
+}
+
+/* Both widths if the keys fit, with every set of scans, in buffers of exactly the stated size. */
+static void check_against(const int64_t *keys, const int64_t *sorted, size_t n) {
+  void *scratch = must_allocate(idemp_scratch_size(n), 1);
+  int64_t *wide = must_allocate(n, sizeof *wide);
+  int32_t *narrow = must_allocate(n, sizeof *narrow);
+  int32_t *ranks = must_allocate(n, sizeof *ranks);
+  bool fits = n == 0 || (sorted[0] >= INT32_MIN && sorted[n - 1] <= INT32_MAX);
+  for (size_t s = 0; s < scans_count; s++) {
+    Sorter sorter = idemp_sorter(scratch);
+    sorter.scans = all_scans[s];
+    for (size_t i = 0; i < n; i++)
+      narrow[i] = (int32_t)(wide[i] = keys[i]);
+    idemp_sorter_sort64(&sorter, wide, n, false);
+    idemp_sorter_sort32(&sorter, narrow, fits ? n : 0, true);
+    for (size_t i = 0; i < n; i++)
+      if (wide[i] != sorted[i] || (fits && narrow[n - 1 - i] != sorted[i]))
+        FAIL("%s scans: key %zu of %zu is wrong", sorter.scans->name, i, n);
+  }
+  idemp_rank64(keys, n, wide, ranks, scratch);
+  check_order(keys, sorted, wide, ranks, n);
+  for (size_t i = 0; i < n; i++)
+    narrow[i] = (int32_t)keys[i];
+  idemp_rank32(narrow, fits ? n : 0, wide, ranks, scratch);
+  check_order(keys, sorted, wide, ranks, n);
+  free(scratch), free(wide), free(narrow), free(ranks);
+}
+
+static void check_keys(const int64_t *keys, size_t n) {
+  int64_t *sorted = memcpy(must_allocate(n, sizeof *sorted), keys, n * sizeof *sorted);
+  qsort(sorted, n, sizeof *sorted, compare_keys);
+  check_against(keys, sorted, n);
+  free(sorted);
+}
+
+/* So few keys would go by insertion, so each map is also repeated until it takes the dense path. */
+static void test_every_small_map(void) {
+  enum { MAX_N = 7, MAX_KEYS = INSERTION_MAX_KEYS + MAX_N };
+  void *scratch = must_allocate(idemp_scratch_size(MAX_KEYS), 1);
+  for (int32_t n = 1, maps = 1; n <= MAX_N; n++, maps = 1) {
+    for (int32_t i = 0; i < n; i++)
+      maps *= n;
+    for (int32_t map = 0; map < 2 * maps; map++) {
+      int32_t size = map < maps ? n : INSERTION_MAX_KEYS + n;
+      int32_t paper[MAX_KEYS];
+      int32_t narrow[MAX_KEYS];
+      int64_t wide[MAX_KEYS];
+      for (int32_t i = 0, digits = map; i < size; i++, digits /= n)
+        wide[i] = narrow[i] = paper[i] = i < n ? digits % n + 1 : paper[i - n];
+      idemp_sort_unstable(paper, size);
+      idemp_sort32(narrow, (size_t)size, scratch);
+      idemp_sort64(wide, (size_t)size, scratch);
+      for (int32_t i = 0; i < size; i++)
+        CHECK(narrow[i] == paper[i] && wide[i] == paper[i]);
+    }
+  }
+  free(scratch);
+}
+
+static void test_shapes(size_t n) {
+  int64_t *keys = must_allocate(n, sizeof *keys);
+  for (Shape shape = UNIFORM; shape < SHAPES; shape++) {
+    fill_keys(shape, &(Random){n}, keys, n);
+    check_keys(keys, n);
+  }
+  free(keys);
+}
+
+/* n keys whose smallest is `min`, and whose largest is exactly `span` above it. */
+static void test_span(size_t n, int64_t min, uint64_t span) {
+  Random random = {n + span};
+  int64_t *keys = must_allocate(n, sizeof *keys);
+  for (size_t i = 0; i < n; i++) {
+    uint64_t offset = i == n / 3 ? 0 : i == n / 2 ? span : random_bits(&random) % (span + 1);
+    keys[i] = (int64_t)((uint64_t)min + offset);
+  }
+  check_keys(keys, n);
+  free(keys);
+}
+
+static void test_thresholds(void) {
+  static const size_t sizes[] = {INSERTION_MAX_KEYS, QUEUE_KEYS, (size_t)2 * EXPAND_SLOTS,
+                                 CACHE_BYTES / 8, CACHE_BYTES / 4};
+  for (size_t s = 0; s < COUNT_OF(sizes); s++) {
+    for (size_t n = sizes[s] - 1; n <= sizes[s] + 1; n++) {
+      test_shapes(n);
+      for (uint64_t span = n - 2; span <= n; span++)
+        test_span(n, span % 2 ? INT32_MIN : INT64_MAX - (int64_t)span, span);
+      test_span(3 * sizes[s], -5, n - 1);
+    }
+  }
+  /* Buckets that borrow up to as many slots as they have keys, and those that would need more. */
+  for (uint64_t tenths = 11; tenths <= 23; tenths += 3)
+    test_span(200000, 0, 20000 * tenths);
+  /* Every digit width, and codes that just do and do not share a word with their row. */
+  for (unsigned bits = 1; bits < 64; bits++) {
+    test_span(100, INT64_MIN, (UINT64_C(1) << bits) - 1);
+    test_span(5000, -7, UINT64_C(1) << (bits < 63 ? bits : 62));
+  }
+}
+
+/* A partition takes more bits only for millions of keys, so these are checked without qsort. */
+static void test_wide_partitions(void) {
+  for (unsigned bits = PARTITION_MIN_BITS; bits <= PARTITION_MAX_BITS; bits++) {
+    size_t n = (size_t)BUCKET_BYTES / 8 << bits;
+    int64_t *keys = must_allocate(n, sizeof *keys);
+    void *scratch = must_allocate(idemp_scratch_size(n), 1);
+    for (size_t i = 0; i < n; i++)
+      keys[i] = (int64_t)((uint64_t)i * 1000003 % n) * 3;
+    idemp_sort64(keys, n, scratch);
+    for (size_t i = 0; i < n; i++)
+      CHECK(keys[i] == (int64_t)i * 3);
+    free(keys), free(scratch);
+  }
+}
+
+static bool stop_on_last_chance(void *chances) {
+  CHECK(*(int *)chances > 0);
+  return --*(int *)chances == 0;
+}
+
+static void test_stopping(void) {
+  size_t n = (size_t)3 * POLL_KEYS;
+  int64_t *keys = must_allocate(n, sizeof *keys);
+  int64_t *order = must_allocate(n, sizeof *order);
+  void *scratch = must_allocate(idemp_scratch_size(n), 1);
+  for (int job = 0; job < 9; job++) {
+    int chances = job % 3 + 1;
+    Sorter sorter = {scratch, idemp_fastest_scans(), stop_on_last_chance, &chances, 0, false};
+    fill_keys(job < 6 ? FULL_64_BIT : FEW_DISTINCT, &(Random){1}, keys, n);
+    if (job < 3)
+      idemp_sorter_sort64(&sorter, keys, n, false);
+    else
+      idemp_order_by(&sorter, (RankKey){keys, KEY_INT64, false}, order, n);
+    CHECK(sorter.stopped && chances == 0);
+  }
+  free(keys), free(order), free(scratch);
+}
+
+int main(void) {
+  const Scans *candidates[] = {idemp_portable_scans(), idemp_avx2_scans(), idemp_avx512_scans()};
+  for (size_t i = 0; i < COUNT_OF(candidates); i++)
+    if (candidates[i])
+      printf("testing the %s scans\n", (all_scans[scans_count++] = candidates[i])->name);
+  CHECK(idemp_fastest_scans() == all_scans[scans_count - 1]);
+  CHECK(idemp_scratch_size(INSERTION_MAX_KEYS) == 0);
+  CHECK(idemp_scratch_size(IDEMP_MAX_COUNT) <= (size_t)1024 * 1024);
+
+  test_every_small_map();
+  for (size_t n = 0; n <= 300; n++)
+    test_shapes(n);
+  test_shapes(400000);
+  test_thresholds();
+  test_wide_partitions();
+  test_stopping();
+  return 0;
+}
