@@ -1,0 +1,25 @@
+idemperm_add_program(bench_sql sql.c jobs.c floor.c measure.c)
+idemperm_add_program(bench_arrays arrays.c measure.c)
+foreach(target bench_sql bench_arrays)
+  target_compile_definitions(${target} PRIVATE _XOPEN_SOURCE=700)
+endforeach()
+
+# The peers are optional: std::sort needs a C++ compiler, and vqsort needs Highway too.
+include(CheckLanguage)
+check_language(CXX)
+if(CMAKE_CXX_COMPILER)
+  enable_language(CXX)
+  target_sources(bench_arrays PRIVATE peers.cc)
+  target_compile_definitions(bench_arrays PRIVATE HAVE_STD_SORT)
+  find_library(IDEMPERM_HWY_LIBRARY hwy)
+  find_library(IDEMPERM_HWY_CONTRIB_LIBRARY hwy_contrib)
+  if(IDEMPERM_HWY_LIBRARY AND IDEMPERM_HWY_CONTRIB_LIBRARY)
+    target_compile_definitions(bench_arrays PRIVATE HAVE_VQSORT)
+    target_link_libraries(bench_arrays PRIVATE
+      ${IDEMPERM_HWY_CONTRIB_LIBRARY} ${IDEMPERM_HWY_LIBRARY})
+  endif()
+endif()
+
+# Tiny runs, for the benchmark's own checks of every contender's result.
+add_test(NAME bench/sql COMMAND bench_sql 1 jobs 20000)
+add_test(NAME bench/arrays COMMAND bench_arrays 1 30)

@@ -1,0 +1,175 @@
+#include "bench/jobs.h"
+
+#include "bench/floor.h"
+#include "bench/measure.h"
+#include "support/db.h"
+
+#include <string.h>
+
+/* The process itself, with SQLite's page cache, is not charged to the rows. */
+#define PROCESS_BYTES 8e6
+
+/* A small table is queried repeatedly, until this many rows have been read. */
+enum { MIN_ROWS_TIMED = 1000000 };
+
+/* With fewer rows than this, the process itself hides their memory. */
+enum { MIN_ROWS_WEIGHED = 5000000 };
+
+/* Queries read the view bench(id, v, g), or name the table through :table and the like. */
+static const struct {
+  const char *name;
+  const char *ours;
+  const char *floor;
+  const char *built_in[2];
+} jobs[JOBS] = {
+    [SORT] = {"`idemp_sort`",
+              "SELECT value FROM idemp_sort(:table, :order)",
+              "SELECT value FROM floor_rows('SELECT floor_collect(v) FROM bench')",
+              {"SELECT v FROM bench ORDER BY v"}},
+    [RANK] = {"`idemp_rank`",
+              "SELECT id, rank FROM idemp_rank(:table, :order)",
+              "SELECT pos, value FROM floor_rows('SELECT floor_collect(v, id) FROM bench')",
+              {"SELECT id, rank() OVER (ORDER BY v) FROM bench"}},
+    [COUNT_DISTINCT] = {"`idemp_count_distinct`",
+                        "SELECT idemp_count_distinct(v) FROM bench",
+                        "SELECT floor_collect(v) FROM bench",
+                        {"SELECT count(v) FROM (SELECT v FROM bench GROUP BY v)",
+                         "SELECT count(DISTINCT v) FROM bench"}},
+    [MEDIAN] = {"`idemp_median`",
+                "SELECT idemp_median(v) FROM bench",
+                "SELECT floor_collect(v) FROM bench",
+                {"SELECT median(v) FROM bench"}},
+    [TOP_THREE] = {"top 3 a group",
+                   "SELECT id, rank FROM idemp_rank(:table, :grouped_order) WHERE rank <= 3",
+                   "SELECT floor_collect(v, id, g) FROM bench",
+                   {"SELECT * FROM (SELECT id, rank() OVER (PARTITION BY g ORDER BY v DESC) AS r "
+                    "FROM bench) WHERE r <= 3"}},
+};
+
+typedef struct {
+  Job job;
+  Source source;
+  size_t rows;
+  bool wide;
+  const char *query;
+  bool sorts_in_memory;
+} Contender;
+
+static sqlite3 *open_source(Source source, bool sorts_in_memory) {
+  sqlite3 *db = open_db(sql("file:%s?mode=ro", source.path));
+  run(db, sorts_in_memory ? "PRAGMA temp_store = MEMORY" : "PRAGMA temp_store = FILE");
+  run(db,
+      sql("CREATE TEMP VIEW bench AS SELECT s.rowid AS id, s.\"%w\" AS v, s.\"%w\" AS g "
+          "FROM main.\"%w\" AS s",
+          source.column, source.group_column ? source.group_column : source.column, source.table));
+  return db;
+}
+
+static void bind_if_named(sqlite3_stmt *statement, const char *name, const char *text) {
+  int index = sqlite3_bind_parameter_index(statement, name);
+  if (index)
+    sqlite3_bind_text(statement, index, text, -1, SQLITE_TRANSIENT);
+}
+
+/* Only a sort's digest depends on the order of the rows. */
+static void read_every_row(sqlite3_stmt *statement, Job job, Run *result) {
+  bool has_two_columns = sqlite3_column_count(statement) == 2;
+  uint64_t order_weight = job == SORT ? 1000003 : 1;
+  for (result->rows = result->digest = 0; sqlite3_step(statement) == SQLITE_ROW; result->rows++) {
+    uint64_t word;
+    if (job == MEDIAN)
+      memcpy(&word, &(double){sqlite3_column_double(statement, 0)}, sizeof word);
+    else
+      word = (uint64_t)sqlite3_column_int64(statement, 0);
+    if (has_two_columns)
+      word *= 2 * (uint64_t)sqlite3_column_int64(statement, 1) + 1;
+    result->digest = result->digest * order_weight + word;
+  }
+  if (sqlite3_reset(statement) != SQLITE_OK)
+    FAIL("%s", sqlite3_errmsg(sqlite3_db_handle(statement)));
+}
+
+static Run time_query(const void *argument) {
+  const Contender *contender = argument;
+  Source source = contender->source;
+  sqlite3 *db = open_source(source, contender->sorts_in_memory);
+  register_floor(db, contender->rows, contender->wide);
+  sqlite3_stmt *statement = prepare(db, contender->query);
+  bind_if_named(statement, ":table", source.table);
+  bind_if_named(statement, ":order", source.column);
+  bind_if_named(
+      statement, ":grouped_order",
+      sql("PARTITION BY \"%w\" ORDER BY \"%w\" DESC", source.group_column, source.column));
+
+  Run result = {0};
+  size_t repeats = (MIN_ROWS_TIMED + contender->rows - 1) / contender->rows;
+  double start = seconds_now();
+  for (size_t i = 0; i < repeats; i++)
+    read_every_row(statement, contender->job, &result);
+  result.seconds = (seconds_now() - start) / (double)repeats;
+  result.peak_bytes = peak_bytes_so_far();
+  return result;
+}
+
+/* Also brings the file into the system's cache. */
+static Run survey(const void *source) {
+  sqlite3_stmt *statement = prepare(open_source(*(const Source *)source, false),
+                                    "SELECT count(*), max(v) - min(v) >= 2147483648 FROM bench");
+  CHECK(sqlite3_step(statement) == SQLITE_ROW);
+  return (Run){.rows = (uint64_t)sqlite3_column_int64(statement, 0),
+               .digest = (uint64_t)sqlite3_column_int(statement, 1)};
+}
+
+/* Tries each spelling, with SQLite's sorter on disk and in memory. A slower one is cut short. */
+static Contender fastest_built_in(Contender contender) {
+  Contender best = contender;
+  double best_seconds = 0;
+  for (int i = 0; i < 4 && (contender.query = jobs[contender.job].built_in[i / 2]); i++) {
+    contender.sorts_in_memory = i % 2;
+    double start = seconds_now();
+    if (run_in_child(time_query, &contender, best_seconds).finished) {
+      best = contender;
+      best_seconds = seconds_now() - start;
+    }
+  }
+  return best;
+}
+
+void print_race_heading(const char *title) {
+  printf("\n### %s, SQLite %s\n\n", title, sqlite3_libversion());
+  puts("| Job | Input | Rows | Ours | Built-in | Floor | Faster by | Over floor | Bytes a row |");
+  puts("|---|---|--:|--:|--:|--:|--:|--:|--:|");
+}
+
+void race(Job job, Source source, int rounds) {
+  if (job == MEDIAN && !sqlite3_compileoption_used("ENABLE_PERCENTILE"))
+    return;
+  fprintf(stderr, "%s on %s", jobs[job].name, source.label);
+  Run facts = run_in_child(survey, &source, 0);
+  if (facts.rows == 0)
+    FAIL("the table is empty");
+  Contender ours = {job, source, (size_t)facts.rows, facts.digest, jobs[job].ours, false};
+  Contender contenders[] = {ours, fastest_built_in(ours), ours};
+  contenders[2].query = jobs[job].floor;
+
+  Runs runs[3] = {0};
+  for (int round = 0; round < rounds; round++) {
+    fputc('.', stderr);
+    for (int i = 0; i < 3; i++)
+      runs[i].runs[runs[i].count++] = run_in_child(time_query, &contenders[i], 0);
+    Run our = runs[0].runs[round];
+    if (our.digest != runs[1].runs[round].digest || our.rows != runs[1].runs[round].rows)
+      FAIL("our result is not SQLite's; is the column all integers?");
+    CHECK(runs[2].runs[round].rows == (job <= RANK ? facts.rows : 1));
+  }
+  fputc('\n', stderr);
+
+  Run our = median_run(&runs[0]);
+  double built_in = median_run(&runs[1]).seconds;
+  double floor = median_run(&runs[2]).seconds;
+  double rows = (double)facts.rows;
+  printf("| %s | %s | %s | %.0f | %.0f | %.0f | %.1fx | %.2fx | %s |\n", jobs[job].name,
+         source.label, sql("%,lld", (long long)facts.rows), our.seconds / rows * 1e9,
+         built_in / rows * 1e9, floor / rows * 1e9, built_in / our.seconds, our.seconds / floor,
+         facts.rows < MIN_ROWS_WEIGHED ? "" : sql("%.1f", (our.peak_bytes - PROCESS_BYTES) / rows));
+}
