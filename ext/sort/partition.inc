@@ -26,7 +26,7 @@ static void SIZED(form_blocks)(Scratch *scratch, Key *keys, size_t n, size_t buc
     buffer[end++] = key;
     if (end % BLOCK_KEYS == 0) {
       end -= (uint32_t)BLOCK_KEYS;
-      memcpy(written, buffer + end, BLOCK_BYTES);
+      copy_block(written, buffer + end);
       written += BLOCK_KEYS;
       end_block[bucket]++;
     }
@@ -52,19 +52,19 @@ static void SIZED(order_blocks)(Scratch *scratch, Key *keys, size_t buckets, Key
       Key *hole = keys + next_block[bucket]++ * BLOCK_KEYS;
       if (BUCKET_OF(*hole) == bucket)
         continue;
-      memcpy(carried, hole, BLOCK_BYTES);
+      copy_block(carried, hole);
       for (size_t home = BUCKET_OF(*carried); home != bucket; home = BUCKET_OF(*carried)) {
         Key *place = keys + next_block[home]++ * BLOCK_KEYS;
         if (next_block[home] < scratch->partition.end_block[home])
-          for (size_t line = 0; line < BLOCK_BYTES; line += 64)
+          for (size_t line = 0; line < BLOCK_BYTES; line += LINE_BYTES)
             PREFETCH((char *)(place + BLOCK_KEYS) + line);
-        memcpy(picked, place, BLOCK_BYTES);
-        memcpy(place, carried, BLOCK_BYTES);
+        copy_block(picked, place);
+        copy_block(place, carried);
         Key *emptied = carried;
         carried = picked;
         picked = emptied;
       }
-      memcpy(hole, carried, BLOCK_BYTES);
+      copy_block(hole, carried);
     }
   }
 }

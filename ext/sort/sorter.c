@@ -25,6 +25,13 @@ bool idemp_sorter_stops(Sorter *sorter, size_t n) {
   return sorter->stopped;
 }
 
+/* By lines, because for one memcpy of this size GCC emits a string instruction that starts slowly.
+ */
+static inline void copy_block(void *to, const void *from) {
+  for (size_t line = 0; line < BLOCK_BYTES; line += LINE_BYTES)
+    memcpy((char *)to + line, (const char *)from + line, LINE_BYTES);
+}
+
 #define Key int32_t
 #define Offset uint32_t
 #define SIZED(name) name##32

@@ -11,6 +11,8 @@ enum {
   /* What a pass may touch at random and still find in a level-2 cache. */
   CACHE_BYTES = 512 * 1024,
 
+  LINE_BYTES = 64,
+
   /* Keys in flight in the dense sort: enough to overlap cache misses, few enough for level 1. */
   QUEUE_KEYS = 1024,
 
