@@ -7,12 +7,11 @@
 #ifndef IDEMP_LIST_CALL_H
 #define IDEMP_LIST_CALL_H
 
-#include "list/host.h"
+#include "list/memory.h"
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-#include <string.h>
 
 typedef struct {
   sqlite3 *db;
@@ -35,15 +34,5 @@ static inline int poll_interrupt(Call *call, size_t step) {
 
 /* SQLITE_TOOBIG if a list of this many bytes is past the connection's length limit. */
 int idemp_check_length(Call *call, uint64_t bytes);
-
-/* Never NULL for a count of 0, so NULL always means out of memory. */
-static inline void *allocate_array(size_t count, size_t size) {
-  return sqlite3_malloc64(count ? (sqlite3_uint64)count * size : 1);
-}
-
-static inline void *allocate_zeroed(size_t size) {
-  void *memory = sqlite3_malloc64(size);
-  return memory ? memset(memory, 0, size) : NULL;
-}
 
 #endif

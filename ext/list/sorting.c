@@ -47,7 +47,7 @@ int idemp_keys_order(Call *call, const Keys *keys, Direction direction, int64_t 
   size_t n = keys->count;
   bool is_first_key = !*order;
   if (is_first_key)
-    *order = allocate_array(n, sizeof(int64_t));
+    *order = idemp_allocate_filled_array(n, sizeof(int64_t));
   CallSorter sorting;
   if (!*order || begin_sorting(&sorting, call, n) != SQLITE_OK)
     return SQLITE_NOMEM;

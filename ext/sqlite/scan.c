@@ -19,7 +19,7 @@ typedef struct {
   const Relation *relation;
   int id_column;
   bool in_table_order;
-  bool only_locating; /* keep nothing: only find the id of a value that was refused */
+  bool ignores_nulls;
   Rows *rows;
   Groups groups;
   Collation collations[ORDER_MAX_NAMES];
@@ -58,34 +58,34 @@ static int keep_group(Scan *scan, sqlite3_value **values) {
   return rc == SQLITE_OK ? append_key(scan->call, &scan->rows->groups, group) : rc;
 }
 
+static bool is_ignored(const Order *order, sqlite3_value **terms) {
+  int64_t key;
+  for (int i = 0; i < order->term_count; i++)
+    if (order->directions[i].nulls == NULLS_IGNORED && read_value(terms[i], &key) == READ_NULL)
+      return true;
+  return false;
+}
+
 static int read_row(Scan *scan, sqlite3_value **values) {
-  const Order *order = &scan->rows->order;
-  int term_count = order->term_count;
+  Rows *rows = scan->rows;
+  const Order *order = &rows->order;
   sqlite3_value **terms = values + order->partition_count;
-  sqlite3_value *id = scan->id_column == NO_COLUMN ? NULL : terms[term_count];
-  int64_t keys[ORDER_MAX_NAMES];
-  bool is_null[ORDER_MAX_NAMES];
-  bool left_out = scan->only_locating;
+  sqlite3_value *id = scan->id_column == NO_COLUMN ? NULL : terms[order->term_count];
   scan->row_number++;
-  for (int i = 0; i < term_count; i++) {
-    keys[i] = 0;
-    Reading reading = read_value(terms[i], &keys[i]);
-    if (reading > READ_NULL)
-      return refuse_in_row(scan, reading, order->term_columns[i], terms[i], id);
-    is_null[i] = reading == READ_NULL;
-    left_out |= is_null[i] && order->directions[i].nulls == NULLS_IGNORED;
-  }
-  if (left_out)
+  if (scan->ignores_nulls && is_ignored(order, terms))
     return SQLITE_OK;
 
-  int rc = SQLITE_OK;
-  for (int i = 0; i < term_count && rc == SQLITE_OK; i++)
-    rc = append_key_or_null(scan->call, &scan->rows->terms[i], keys[i], is_null[i]);
-  if (rc == SQLITE_OK && id)
-    rc = keep_id(scan, id);
-  if (rc == SQLITE_OK && order->partition_count > 0)
-    rc = keep_group(scan, values);
-  return rc;
+  for (int i = 0; i < order->term_count; i++) {
+    int64_t key = 0;
+    Reading reading = read_value(terms[i], &key);
+    if (reading > READ_NULL)
+      return refuse_in_row(scan, reading, order->term_columns[i], terms[i], id);
+    int rc = append_key_or_null(scan->call, &rows->terms[i], key, reading == READ_NULL);
+    if (rc != SQLITE_OK)
+      return rc;
+  }
+  int rc = id ? keep_id(scan, id) : SQLITE_OK;
+  return rc == SQLITE_OK && order->partition_count > 0 ? keep_group(scan, values) : rc;
 }
 
 static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
@@ -154,6 +154,8 @@ static int run_scan(Scan *scan) {
 int idemp_scan(Call *call, const Relation *relation, int id_column, bool in_table_order,
                Rows *rows) {
   Scan scan = {call, relation, id_column, in_table_order, .rows = rows};
+  for (int i = 0; i < rows->order.term_count; i++)
+    scan.ignores_nulls |= rows->order.directions[i].nulls == NULLS_IGNORED;
   int rc = SQLITE_OK;
   for (int i = 0; i < rows->order.partition_count && rc == SQLITE_OK; i++)
     rc = idemp_collation_of(call, relation, rows->order.partition_columns[i], &scan.collations[i]);
@@ -163,7 +165,8 @@ int idemp_scan(Call *call, const Relation *relation, int id_column, bool in_tabl
 
   /* Sorting has no use for rowids, so they are read only when a message needs one. */
   if (scan.refused_value && id_column == NO_COLUMN && relation->id_column != NO_COLUMN) {
-    scan = (Scan){call, relation, relation->id_column, true, .only_locating = true, .rows = rows};
+    idemp_keys_free(&rows->terms[0]);
+    scan = (Scan){call, relation, relation->id_column, true, .rows = rows};
     int located = run_scan(&scan);
     rc = located == SQLITE_OK ? rc : located;
   }
