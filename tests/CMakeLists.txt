@@ -1,9 +1,34 @@
-# unit/ needs only the C compiler and SQLite's library. What needs more is skipped, by name, without it.
+# unit/ needs only a C compiler and SQLite's library. A test that needs more, and does not find
+# it, is skipped by name; IDEMPERM_REQUIRE_ALL_TESTS makes that an error.
+
+option(IDEMPERM_REQUIRE_ALL_TESTS "Fail instead of skipping a test whose tools are missing" OFF)
 
 function(idemperm_skip_test name missing)
-  add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "skipped: needs ${missing}")
-  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "skipped")
+  if(IDEMPERM_REQUIRE_ALL_TESTS)
+    message(SEND_ERROR "Test ${name} needs ${missing}")
+  endif()
   message(STATUS "Test ${name} will be skipped: it needs ${missing}")
+  add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "skipped: it needs ${missing}")
+  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "skipped")
+endfunction()
+
+# The shell is not built with AddressSanitizer, so it must be given the runtime that the module needs.
+if(CMAKE_C_FLAGS MATCHES "sanitize=address")
+  execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so
+                  OUTPUT_VARIABLE preload OUTPUT_STRIP_TRAILING_WHITESPACE)
+endif()
+
+# A test whose `runner`, a CMake script, drives the sqlite3 shell.
+function(idemperm_add_shell_test name runner)
+  if(NOT IDEMPERM_SQLITE_SHELL)
+    idemperm_skip_test(${name} "the sqlite3 shell")
+    return()
+  endif()
+  add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} "-DSQLITE3=${IDEMPERM_SQLITE_SHELL}"
+           "-DMODULE=$<TARGET_FILE:idemperm>" "-DPRELOAD=${preload}" ${ARGN} -P "${runner}")
 endfunction()
 
 add_subdirectory(unit)
+if(NOT CMAKE_CROSSCOMPILING)
+  add_subdirectory(sql)
+endif()

@@ -114,8 +114,9 @@ static int read_json_element(JsonReader *reader) {
   }
 
   if (reading > READ_NULL)
-    return idemp_refuse_value(reader->call, reading, "the list", idemp_quote(text, length).text,
-                              "position", (int64_t)reader->keys->count + 1);
+    return idemp_refuse_value(
+        reader->call, reading, idemp_quote(text, length).text,
+        (Whereabouts){"the list", "position", (int64_t)reader->keys->count + 1, false});
   return append_key_or_null(reader->call, reader->keys, key, reading == READ_NULL);
 }
 

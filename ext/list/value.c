@@ -124,8 +124,7 @@ Reading idemp_read_non_integer(sqlite3_value *value, int64_t *key) {
   }
 }
 
-int idemp_refuse_value(Call *call, Reading reading, const char *subject, const char *quoted,
-                       const char *unit, int64_t place) {
+int idemp_refuse_value(Call *call, Reading reading, const char *quoted, Whereabouts where) {
   static const char *const reasons[] = {
       [READ_NULL] = "but an id cannot be NULL; filter the row out",
       [READ_NOT_A_NUMBER] = "which is not an integer; clean it with NULLIF",
@@ -136,6 +135,7 @@ int idemp_refuse_value(Call *call, Reading reading, const char *subject, const c
   };
   if (reading == READ_NO_MEMORY)
     return SQLITE_NOMEM;
-  return idemp_fail(call, SQLITE_ERROR, "%s holds %s at %s %lld, %s in a view or in idemp_collect",
-                    subject, quoted, unit, (long long)place, reasons[reading]);
+  return idemp_fail(call, SQLITE_ERROR, "%s holds %s at %s %lld, %s%s", where.subject, quoted,
+                    where.unit, (long long)where.number, reasons[reading],
+                    where.is_table ? " in a view or in idemp_collect" : "");
 }

@@ -35,11 +35,15 @@ static inline Reading read_value(sqlite3_value *value, int64_t *key) {
   return READ_INTEGER;
 }
 
-/*
- * Fails with "<subject> holds <quoted> at <unit> <place>", then why that is refused and what to
- * do. READ_NULL stands for a NULL id.
- */
-int idemp_refuse_value(Call *call, Reading reading, const char *subject, const char *quoted,
-                       const char *unit, int64_t place);
+/* Where a value was found, as in "scores.points holds 'n/a' at rowid 17". */
+typedef struct {
+  const char *subject;
+  const char *unit;
+  int64_t number;
+  bool is_table; /* then there is no expression to correct, so the advice says where to write one */
+} Whereabouts;
+
+/* Fails with what was found, where, and what to do. READ_NULL stands for a NULL id. */
+int idemp_refuse_value(Call *call, Reading reading, const char *quoted, Whereabouts where);
 
 #endif

@@ -27,8 +27,8 @@ typedef struct {
 
 static int refuse_argument(Gathered *group, Reading reading, const char *subject,
                            sqlite3_value *value) {
-  return idemp_refuse_value(&group->call, reading, subject, idemp_quote_value(value).text, "row",
-                            group->rows);
+  return idemp_refuse_value(&group->call, reading, idemp_quote_value(value).text,
+                            (Whereabouts){subject, "row", group->rows, false});
 }
 
 static int gather_id(Gathered *group, sqlite3_value *value) {

@@ -18,29 +18,45 @@ typedef struct {
   Call *call;
   const Relation *relation;
   int id_column;
-  bool in_table_order;
+  char *from;
   bool ignores_nulls;
   Rows *rows;
   Groups groups;
   Collation collations[ORDER_MAX_NAMES];
   int64_t row_number;
-  bool refused_value;
   int rc;
 } Scan;
 
+static int note_id(Call *call, sqlite3_stmt *row, void *context) {
+  (void)call;
+  Whereabouts *where = context;
+  if (sqlite3_column_type(row, 0) == SQLITE_INTEGER)
+    where->number = sqlite3_column_int64(row, 0);
+  else
+    where->unit = "row";
+  return SQLITE_OK;
+}
+
+/* A scan may have no use for rowids, so the one for a message is fetched only now. */
 static int refuse_in_row(Scan *scan, Reading reading, int column, sqlite3_value *value,
                          sqlite3_value *id_value) {
   const Relation *relation = scan->relation;
-  int64_t id;
-  bool has_id = id_value && read_value(id_value, &id) == READ_INTEGER;
   char *subject = sqlite3_mprintf("%s.%s", relation->name, relation->columns[column]);
   if (!subject)
     return SQLITE_NOMEM;
-  int rc = idemp_refuse_value(scan->call, reading, subject, idemp_quote_value(value).text,
-                              has_id ? relation->columns[scan->id_column] : "row",
-                              has_id ? id : scan->row_number);
+  Whereabouts where = {subject, "row", scan->row_number, true};
+  int64_t id;
+  int rc = SQLITE_OK;
+  if (relation->id_column != NO_COLUMN) {
+    where.unit = relation->columns[relation->id_column];
+    rc = idemp_query(scan->call, note_id, &where, "SELECT s.\"%w\" FROM %s LIMIT 1 OFFSET %lld",
+                     where.unit, scan->from, (long long)scan->row_number - 1);
+  } else if (id_value && read_value(id_value, &id) == READ_INTEGER) {
+    where = (Whereabouts){subject, relation->columns[scan->id_column], id, true};
+  }
+  if (rc == SQLITE_OK)
+    rc = idemp_refuse_value(scan->call, reading, idemp_quote_value(value).text, where);
   sqlite3_free(subject);
-  scan->refused_value = rc == SQLITE_ERROR;
   return rc;
 }
 
@@ -112,6 +128,15 @@ const SqlFunction idemp_scan_functions[] = {
     {NULL},
 };
 
+/* Left to itself, SQLite might read a covering index, whose rows are in another order. */
+static char *from_clause(const Relation *relation) {
+  if (relation->key_index)
+    return sqlite3_mprintf("\"%w\".\"%w\" AS s INDEXED BY \"%w\"", relation->schema, relation->name,
+                           relation->key_index);
+  return sqlite3_mprintf("\"%w\".\"%w\" AS s%s", relation->schema, relation->name,
+                         relation->is_view ? "" : " NOT INDEXED");
+}
+
 /* Names are qualified, so that SQLite cannot read one as a string. */
 static char *scan_sql(const Scan *scan) {
   const Relation *relation = scan->relation;
@@ -124,11 +149,7 @@ static char *scan_sql(const Scan *scan) {
     sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[order->term_columns[i]]);
   if (scan->id_column != NO_COLUMN)
     sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[scan->id_column]);
-  sqlite3_str_appendf(sql, ") FROM \"%w\".\"%w\" AS s", relation->schema, relation->name);
-  if (scan->in_table_order && relation->key_index)
-    sqlite3_str_appendf(sql, " INDEXED BY \"%w\"", relation->key_index);
-  else if (scan->in_table_order && !relation->is_view)
-    sqlite3_str_appendall(sql, " NOT INDEXED");
+  sqlite3_str_appendf(sql, ") FROM %s", scan->from);
   return sqlite3_str_finish(sql);
 }
 
@@ -151,24 +172,16 @@ static int run_scan(Scan *scan) {
   return scan->rc;
 }
 
-int idemp_scan(Call *call, const Relation *relation, int id_column, bool in_table_order,
-               Rows *rows) {
-  Scan scan = {call, relation, id_column, in_table_order, .rows = rows};
+int idemp_scan(Call *call, const Relation *relation, int id_column, Rows *rows) {
+  Scan scan = {call, relation, id_column, from_clause(relation), .rows = rows};
   for (int i = 0; i < rows->order.term_count; i++)
     scan.ignores_nulls |= rows->order.directions[i].nulls == NULLS_IGNORED;
-  int rc = SQLITE_OK;
+  int rc = scan.from ? SQLITE_OK : SQLITE_NOMEM;
   for (int i = 0; i < rows->order.partition_count && rc == SQLITE_OK; i++)
     rc = idemp_collation_of(call, relation, rows->order.partition_columns[i], &scan.collations[i]);
   if (rc == SQLITE_OK)
     rc = run_scan(&scan);
   idemp_groups_free(&scan.groups);
-
-  /* Sorting has no use for rowids, so they are read only when a message needs one. */
-  if (scan.refused_value && id_column == NO_COLUMN && relation->id_column != NO_COLUMN) {
-    idemp_keys_free(&rows->terms[0]);
-    scan = (Scan){call, relation, relation->id_column, true, .rows = rows};
-    int located = run_scan(&scan);
-    rc = located == SQLITE_OK ? rc : located;
-  }
+  sqlite3_free(scan.from);
   return rc;
 }

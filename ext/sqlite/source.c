@@ -69,7 +69,7 @@ static int read_table_source(Call *call, Request request, Rows *rows) {
   if (rc == SQLITE_OK && request.purpose == FOR_RANKING)
     rc = choose_id_column(call, request, &relation, &id_column);
   if (rc == SQLITE_OK)
-    rc = idemp_scan(call, &relation, id_column, request.purpose != FOR_SORTING, rows);
+    rc = idemp_scan(call, &relation, id_column, rows);
   idemp_relation_close(&relation);
   return rc;
 }

@@ -9,9 +9,9 @@
 enum { SOURCE_ARGUMENT, ORDER_ARGUMENT, ID_ARGUMENT, MAX_ARGUMENTS };
 
 typedef enum {
-  FOR_SORTING, /* one term; rows in any order, without ids */
-  FOR_RANKING, /* any order argument; rows with ids */
-  FOR_FORMS,   /* one bare column; rows in the table's own order */
+  FOR_SORTING, /* one term */
+  FOR_RANKING, /* any order argument, and ids */
+  FOR_FORMS,   /* one bare column */
 } Purpose;
 
 /* Rows left out by IGNORE NULLS are not here. */

@@ -4,3 +4,13 @@ foreach(source IN LISTS sources)
   idemperm_add_program(test_${name} "${source}")
   add_test(NAME unit/${name} COMMAND test_${name})
 endforeach()
+
+target_link_libraries(test_hosts PRIVATE ${CMAKE_DL_LIBS})
+target_compile_definitions(test_packed PRIVATE
+  FIXTURES_PATH="${CMAKE_CURRENT_SOURCE_DIR}/packed_format_1.txt")
+
+idemperm_add_module(idemperm_small)
+target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000)
+set_target_properties(idemperm_small PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+add_dependencies(test_limits idemperm_small)
+target_compile_definitions(test_limits PRIVATE SMALL_MODULE_PATH="$<TARGET_FILE:idemperm_small>")

@@ -1,0 +1,29 @@
+-- A first look. Run it with: cmake --build build --target demo
+.headers on
+.mode column
+.nullvalue NULL
+
+CREATE TABLE scores(name TEXT, team TEXT, points INTEGER);
+INSERT INTO scores VALUES
+  ('ada', 'red', 70), ('bo', 'blue', 95), ('cy', 'red', 88),
+  ('di', 'blue', 70), ('eli', 'red', 95), ('flo', 'blue', NULL);
+
+.print Sorted:
+SELECT * FROM idemp_sort('scores', 'points DESC');
+
+.print
+.print Ranked:
+SELECT s.name, r.value AS points, r.rank, r.dense_rank
+FROM idemp_rank('scores', 'points DESC') AS r JOIN scores AS s ON s.rowid = r.id
+ORDER BY r.row_number;
+
+.print
+.print Best of each team:
+SELECT s.team, s.name, s.points
+FROM idemp_rank('scores', 'PARTITION BY team ORDER BY points DESC') AS r
+JOIN scores AS s ON s.rowid = r.id
+WHERE r.rank = 1 ORDER BY s.team;
+
+.print
+.print Summary:
+SELECT idemp_median(points) AS median, idemp_sorted(points, 'IGNORE NULLS') AS sorted FROM scores;

@@ -1,0 +1,97 @@
+/* The row limit, SQLite's length and heap limits, and the memory that a row takes. */
+#include "support/db.h"
+
+static sqlite3 *open_with_series(const char *module) {
+  sqlite3 *db = NULL;
+  CHECK(sqlite3_open(":memory:", &db) == SQLITE_OK && load_module(db, module) == SQLITE_OK);
+  run(db, "CREATE VIEW endless AS WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s) "
+          "SELECT i, i * 7919 % 1000003 AS x, NULL AS blank FROM s");
+  return db;
+}
+
+/* This module is the same source, built with a limit of 1,000 rows. */
+static void test_row_limit(void) {
+  sqlite3 *db = open_with_series(SMALL_MODULE_PATH);
+  run(db, "CREATE TABLE t AS SELECT x FROM endless LIMIT 1000");
+  expect_rows(db, "SELECT max(row_number) FROM idemp_rank('t', 'x')", "1000");
+  run(db, "INSERT INTO t VALUES(0)");
+  static const char *const queries[] = {
+      "SELECT * FROM idemp_sort('t', 'x')",
+      "SELECT * FROM idemp_rank('endless', 'blank', 'i')",
+      "SELECT idemp_median(x) FROM endless",
+      "SELECT idemp_json('[' || group_concat(x) || ']') FROM t",
+  };
+  for (size_t i = 0; i < COUNT_OF(queries); i++)
+    expect_error(db, queries[i], SQLITE_TOOBIG, "past the limit of 1000 rows");
+  close_db(db);
+}
+
+static void test_length_limit(void) {
+  sqlite3 *db = open_with_series(MODULE_PATH);
+  run(db, "CREATE TABLE t AS SELECT x FROM endless LIMIT 1000");
+  sqlite3_limit(db, SQLITE_LIMIT_LENGTH, 4000);
+  const char *words = "the list is too big for SQLite's length limit of 4000 bytes";
+  expect_error(db, "SELECT idemp_collect(x) FROM endless", SQLITE_TOOBIG, words);
+  expect_error(db, "SELECT idemp_collect(x << 20) FROM t", SQLITE_TOOBIG, words);
+  expect_error(db, "SELECT idemp_sorted(x) FROM t", SQLITE_TOOBIG, words);
+  expect_error(db, "SELECT idemp_json(idemp_collect(x)) FROM t", SQLITE_TOOBIG, words);
+  expect_rows(db, "SELECT count(*) FROM idemp_sort('t', 'x')", "1000");
+  close_db(db);
+}
+
+static void test_heap_limit(void) {
+  sqlite3 *db = open_with_series(MODULE_PATH);
+  sqlite3_hard_heap_limit64(2000000);
+  expect_error(db, "SELECT * FROM idemp_sort('endless', 'x')", SQLITE_NOMEM, "out of memory");
+  expect_error(db, "SELECT * FROM idemp_rank('endless', 'PARTITION BY i ORDER BY x', 'i')",
+               SQLITE_NOMEM, "out of memory");
+  expect_error(db, "SELECT idemp_count_distinct(x) FROM endless", SQLITE_NOMEM, "out of memory");
+  sqlite3_hard_heap_limit64(0);
+  close_db(db);
+}
+
+static sqlite3_int64 bytes_allocated_by(sqlite3 *db, const char *query) {
+  sqlite3_int64 before = sqlite3_memory_used();
+  sqlite3_memory_highwater(1);
+  char *rows = NULL;
+  try_query(db, query, &rows);
+  free(rows);
+  return sqlite3_memory_highwater(0) - before;
+}
+
+/* As SQLite's allocator counts them: a key buffer has up to an eighth to spare, and 1 MiB is
+ * scratch. */
+static void test_bytes_a_row(void) {
+  enum { ROWS = 1000000, MIB = 1 << 20 };
+  sqlite3 *db = open_with_series(MODULE_PATH);
+  run(db, "CREATE TABLE t AS SELECT x + 5000000000000 AS narrow, x << 40 AS wide FROM endless "
+          "LIMIT 1000000");
+  static const struct {
+    const char *query;
+    double least, most;
+  } cases[] = {
+      {"SELECT count(*) FROM idemp_sort('t', 'narrow')", 4, 4.5},
+      {"SELECT count(*) FROM idemp_sort('t', 'wide')", 8, 9},
+      {"SELECT max(rank + id) FROM idemp_rank('t', 'narrow')", 12, 13},
+      {"SELECT idemp_median(narrow) FROM t", 4, 4.5},
+  };
+  for (size_t i = 0; i < COUNT_OF(cases); i++) {
+    double bytes = (double)bytes_allocated_by(db, cases[i].query);
+    CHECK(bytes >= cases[i].least * ROWS && bytes <= cases[i].most * ROWS + MIB);
+  }
+
+  /* This header claims 200 million rows. */
+  const char *forged =
+      "SELECT * FROM idemp_sort(x'49444D500100010000C2EB0B00000000000000000000000000000000')";
+  CHECK(bytes_allocated_by(db, forged) < 100000);
+  expect_error(db, forged, SQLITE_ERROR, "it has 28 bytes where its header calls for 200000028");
+  close_db(db);
+}
+
+int main(void) {
+  test_row_limit();
+  test_length_limit();
+  test_heap_limit();
+  test_bytes_a_row();
+  return 0;
+}

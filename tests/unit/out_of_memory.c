@@ -1,0 +1,158 @@
+/*
+ * Fails allocation 1, 2, 3, ... of each query until it succeeds: first that one alone, then all
+ * from there on. Every run must give the right rows or SQLITE_NOMEM, and leak nothing.
+ */
+#include "support/db.h"
+
+#include <stdbool.h>
+#include <string.h>
+
+static sqlite3_mem_methods real;
+static long live_blocks;
+static long countdown; /* 0 while nothing is to fail */
+static bool keeps_failing;
+static bool has_failed;
+
+static bool should_fail(void) {
+  if (countdown == 0 || (countdown > 1 && countdown--))
+    return false;
+  countdown = keeps_failing;
+  return has_failed = true;
+}
+
+static void *failing_malloc(int size) {
+  void *memory = should_fail() ? NULL : real.xMalloc(size);
+  live_blocks += memory != NULL;
+  return memory;
+}
+
+static void *failing_realloc(void *memory, int size) {
+  return should_fail() ? NULL : real.xRealloc(memory, size);
+}
+
+static void counting_free(void *memory) {
+  live_blocks--;
+  real.xFree(memory);
+}
+
+static void fail_allocation(long number) {
+  countdown = number;
+  has_failed = false;
+}
+
+/* In UTF-16, even fetching text allocates. */
+static sqlite3 *open_fixture(bool utf16) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, utf16 ? "PRAGMA encoding = 'UTF-16le'" : "PRAGMA encoding = 'UTF-8'");
+  run(db,
+      "CREATE TABLE t AS WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s LIMIT 70) "
+      "SELECT nullif(i * 37 % 11, 4) AS x, i << i % 50 AS wide, 'g' || (i % 40) AS g, i * 53 % 97 "
+      "AS k, "
+      "i * i % 70 + 1 AS f, ' ' || i AS digits FROM s;"
+      "CREATE VIEW v AS SELECT x, g COLLATE NOCASE AS g, CAST(g AS BLOB) AS b, k FROM t;"
+      "CREATE TABLE w(k INTEGER PRIMARY KEY, x) WITHOUT ROWID; INSERT INTO w SELECT k, x FROM t;"
+      "CREATE TABLE bad AS SELECT 1 AS x UNION ALL SELECT 'n/a';"
+      "CREATE VIEW looped AS SELECT value FROM idemp_sort('looped', 'value');"
+      "CREATE TABLE l AS SELECT idemp_collect(x, k) AS packed, idemp_json(idemp_collect(wide)) "
+      "AS json, idemp_collect(f) AS f, '[2,-1,3]' AS pi FROM t");
+  return db;
+}
+
+static const char *const queries[] = {
+    "SELECT * FROM idemp_sort('t', 'x DESC')",
+    "SELECT * FROM idemp_sort('main.t', 'wide')",
+    "SELECT * FROM idemp_sort('t', 'digits')",
+    "SELECT * FROM idemp_sort('[3, null, \"\\u0031\", 1e12]', 'NULLS LAST')",
+    "SELECT * FROM idemp_sort((SELECT packed FROM l))",
+    "SELECT * FROM idemp_counts('v', 'x') WHERE value = 3",
+    "SELECT * FROM idemp_counts((SELECT json FROM l))",
+    "SELECT * FROM idemp_counts((SELECT packed FROM l))",
+    "SELECT * FROM idemp_rank('t', 'x IGNORE NULLS, wide') WHERE rank < 30 ORDER BY id DESC",
+    "SELECT * FROM idemp_rank('w', 'x')",
+    "SELECT * FROM idemp_rank('v', 'PARTITION BY g, b, x ORDER BY x', 'k')",
+    "SELECT * FROM idemp_rank((SELECT json FROM l), 'DESC')",
+    "SELECT * FROM idemp_rank((SELECT packed FROM l), 'IGNORE NULLS')",
+    "SELECT (SELECT rank FROM idemp_rank('t', 'x') WHERE id = t.rowid) FROM t LIMIT 3",
+    "SELECT * FROM idemp_each((SELECT packed FROM l))",
+    "SELECT *, idemp_source FROM idemp_each('[1,null]')",
+    "SELECT * FROM idemp_forms('t', 'f')",
+    "SELECT * FROM idemp_forms('[1,1,2]')",
+    "SELECT * FROM idemp_forms((SELECT f FROM l))",
+    "SELECT hex(idemp_collect(x)), hex(idemp_collect(wide, k)) FROM t",
+    "SELECT idemp_sorted(x), idemp_sorted(digits, 'DESC') FROM t",
+    "SELECT idemp_count_distinct(wide), idemp_median(x) FROM t GROUP BY k % 2",
+    "SELECT idemp_percentile_cont(x, 0.3), idemp_percentile_disc(x, 0.9) FROM t",
+    "SELECT idemp_json(idemp_dense(packed)), idemp_dense(json), idemp_version() FROM l",
+    "SELECT hex(idemp_pi(idemp_iota(f))), idemp_is_iota(f), idemp_is_pi(pi) FROM l",
+    "SELECT hex(idemp_gather(packed, idemp_sigma(f))), idemp_scatter(pi, pi) FROM l",
+    "SELECT idemp_expand(idemp_gamma(pi)), idemp_invert(pi), idemp_iota_from_pi(pi) FROM l",
+    /* These are errors even with enough memory. */
+    "SELECT * FROM idemp_sort('bad', 'x')",
+    "SELECT * FROM idemp_sort('t', 'x sideways')",
+    "SELECT * FROM idemp_sort('nope', 'x')",
+    "SELECT * FROM idemp_sort('[1,')",
+    "SELECT * FROM looped",
+    "SELECT idemp_median(x) FROM bad",
+    "SELECT idemp_pi('[2,1]')",
+};
+
+static void test_query(const char *query, bool utf16) {
+  sqlite3 *db = open_fixture(utf16);
+  char *expected = NULL;
+  int expected_rc = try_query(db, query, &expected);
+  CHECK(expected_rc == SQLITE_OK ? *expected : strstr(sqlite3_errmsg(db), "idemp_") != NULL);
+  close_db(db);
+
+  db = open_fixture(utf16);
+  has_failed = true;
+  for (long number = 1; has_failed; number++) {
+    char *rows = NULL;
+    fail_allocation(number);
+    int rc = try_query(db, query, &rows);
+    countdown = 0;
+    bool is_right = rc == expected_rc && strcmp(rows, expected) == 0;
+    if (!is_right && !(has_failed && (rc == SQLITE_NOMEM || rc == SQLITE_IOERR_NOMEM)))
+      FAIL("%s\n  at allocation %ld gave code %d, %s: %.200s", query, number, rc,
+           sqlite3_errmsg(db), rows);
+    free(rows);
+  }
+  free(expected);
+  close_db(db);
+  if (live_blocks != 0)
+    FAIL("%s\n  leaked %ld blocks", query, live_blocks);
+}
+
+/* SQLite unloads a module that fails to register, so none of its functions may remain. */
+static void test_loading(void) {
+  has_failed = true;
+  for (long number = 1; has_failed; number++) {
+    sqlite3 *db = NULL;
+    CHECK(sqlite3_open(":memory:", &db) == SQLITE_OK);
+    fail_allocation(number);
+    int rc = load_module(db, MODULE_PATH);
+    countdown = 0;
+    char *rows = NULL;
+    int query_rc = try_query(db, "SELECT idemp_median(value) FROM idemp_sort('[1,2]')", &rows);
+    CHECK(query_rc == SQLITE_OK ? strcmp(rows, "1.5") == 0 : rc != SQLITE_OK && has_failed);
+    free(rows);
+    close_db(db);
+  }
+}
+
+int main(void) {
+  sqlite3_config(SQLITE_CONFIG_GETMALLOC, &real);
+  sqlite3_mem_methods failing = real;
+  failing.xMalloc = failing_malloc;
+  failing.xRealloc = failing_realloc;
+  failing.xFree = counting_free;
+  CHECK(sqlite3_config(SQLITE_CONFIG_MALLOC, &failing) == SQLITE_OK);
+  CHECK(sqlite3_config(SQLITE_CONFIG_LOOKASIDE, 0, 0) == SQLITE_OK);
+
+  for (int mode = 0; mode < 4; mode++) {
+    keeps_failing = mode % 2;
+    for (size_t i = 0; i < COUNT_OF(queries); i++)
+      test_query(queries[i], mode / 2);
+    test_loading();
+  }
+  return 0;
+}
