@@ -36,10 +36,10 @@ static inline bool is_null_at(const Keys *keys, size_t row) {
   return keys->nulls && keys->nulls[row / 64] >> row % 64 & 1;
 }
 
-/* Whether two neighbours in a sorted buffer differ. */
+/* Whether a row of a sorted buffer differs from the one before. It has no branch to mispredict. */
 static inline bool starts_run(const Keys *keys, size_t row) {
-  return row == 0 || key_at(keys, row) != key_at(keys, row - 1) ||
-         is_null_at(keys, row) != is_null_at(keys, row - 1);
+  return row == 0 || (key_at(keys, row) != key_at(keys, row - 1)) +
+                         (is_null_at(keys, row) != is_null_at(keys, row - 1));
 }
 
 static inline bool has_room_for(const Keys *keys, int64_t key) {
@@ -65,6 +65,11 @@ int idemp_keys_append_null(Call *call, Keys *keys);
 
 static inline int append_key_or_null(Call *call, Keys *keys, int64_t key, bool is_null) {
   return is_null ? idemp_keys_append_null(call, keys) : append_key(call, keys, key);
+}
+
+/* Takes over an array from sqlite3_malloc. */
+static inline Keys keys_from_array(int32_t *array, size_t count) {
+  return (Keys){.data = array, .count = count, .capacity = count};
 }
 
 /* Allocates for `count` rows in all, when that is known beforehand. */

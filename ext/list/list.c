@@ -23,13 +23,6 @@ int idemp_list_kind(sqlite3_value *value, ListKind *kind) {
   return SQLITE_OK;
 }
 
-int idemp_refuse_non_list(Call *call, sqlite3_value *value) {
-  return idemp_fail(call, SQLITE_ERROR,
-                    "%s is not a list; write a JSON list such as '[3,1,2]', or "
-                    "(SELECT idemp_collect(x) FROM ...)",
-                    idemp_quote_value(value).text);
-}
-
 int idemp_list_read(Call *call, sqlite3_value *value, List *list, ListKind *kind) {
   int rc = idemp_list_kind(value, kind);
   if (rc != SQLITE_OK)
@@ -42,7 +35,10 @@ int idemp_list_read(Call *call, sqlite3_value *value, List *list, ListKind *kind
     const unsigned char *bytes = sqlite3_value_blob(value);
     rc = bytes || size == 0 ? idemp_packed_read(call, bytes, size, list) : SQLITE_NOMEM;
   } else {
-    rc = idemp_refuse_non_list(call, value);
+    rc = idemp_fail(call, SQLITE_ERROR,
+                    "%s is not a list; write a JSON list such as '[3,1,2]', or "
+                    "(SELECT idemp_collect(x) FROM ...)",
+                    idemp_quote_value(value).text);
   }
   if (!list->has_ids)
     list->ids = (Ids){.first = 1, .count = list->values.count};

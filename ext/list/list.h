@@ -15,8 +15,6 @@ typedef enum { NOT_A_LIST, JSON_LIST, PACKED_LIST } ListKind;
 /* What a value claims to be, by its type and first character. */
 int idemp_list_kind(sqlite3_value *value, ListKind *kind);
 
-int idemp_refuse_non_list(Call *call, sqlite3_value *value);
-
 /* Reads a list into an empty `list`, and refuses anything else. */
 int idemp_list_read(Call *call, sqlite3_value *value, List *list, ListKind *kind);
 

@@ -1,5 +1,7 @@
 #include "list/runs.h"
 
+#include "sort/rank.h"
+
 int idemp_runs_of(const int64_t *order, size_t n, Runs **runs) {
   size_t block_count = (n + 63) / 64;
   Runs *blocks = *runs = allocate_array(block_count, sizeof(Runs));
@@ -10,7 +12,7 @@ int idemp_runs_of(const int64_t *order, size_t n, Runs **runs) {
     size_t first = block * 64;
     uint64_t starts = 0;
     for (size_t i = 0; i < smaller(64, n - first); i++)
-      starts |= (uint64_t)(order[first + i] < 0) << i;
+      starts |= (uint64_t)begins_class(order[first + i]) << i;
     blocks[block] = (Runs){
         .starts = starts,
         .runs_before = block ? (uint32_t)run_number(blocks, first - 1) : 0,

@@ -92,7 +92,7 @@ static void split_class(Sorter *sorter, Coder coder, Slice slice, int64_t *words
 
 static void split_classes(Sorter *sorter, Coder coder, Slice slice, int64_t *order, size_t n) {
   for (size_t start = 0, end = 1; start < n && !sorter->stopped; start = end++) {
-    while (end < n && order[end] > 0)
+    while (end < n && !begins_class(order[end]))
       end++;
     if (end - start > 1 && !idemp_sorter_stops(sorter, end - start))
       split_class(sorter, coder, slice, order + start, end - start);

@@ -21,6 +21,10 @@ static inline size_t row_of(int64_t element) {
   return (size_t)(element < 0 ? -element : element) - 1;
 }
 
+static inline bool begins_class(int64_t element) {
+  return element < 0;
+}
+
 /* Writes the order of n rows by `key`. */
 void idemp_order_by(Sorter *sorter, RankKey key, int64_t *order, size_t n);
 

@@ -20,9 +20,10 @@ typedef struct {
 
 /* What an aggregate does with a row, and with a whole group. */
 typedef struct {
-  bool keeps_nulls;
-  int (*second_argument)(Gathered *group, sqlite3_value *value);
   int (*finish)(Gathered *group, sqlite3_context *context);
+  int (*second_argument)(Gathered *group, sqlite3_value *value);
+  bool makes_list;  /* the others skip NULLs */
+  bool keeps_order; /* the others are finished sorted */
 } Aggregate;
 
 static int refuse_argument(Gathered *group, Reading reading, const char *subject,
@@ -85,11 +86,11 @@ static int gather_row(Gathered *group, const Aggregate *aggregate, int argc, sql
     rc = append_key(&group->call, values, key);
   else if (reading != READ_NULL)
     rc = refuse_argument(group, reading, "the value argument", argv[0]);
-  else if (aggregate->keeps_nulls && group->direction.nulls != NULLS_IGNORED)
+  else if (aggregate->makes_list && group->direction.nulls != NULLS_IGNORED)
     rc = idemp_keys_append_null(&group->call, values);
 
   /* A list takes at least a byte an element, so one that is too long can be refused early. */
-  if (rc == SQLITE_OK && group->rows % 4096 == 0 && aggregate->keeps_nulls)
+  if (rc == SQLITE_OK && group->rows % 4096 == 0 && aggregate->makes_list)
     rc = idemp_check_length(&group->call, values->count);
   return rc;
 }
@@ -116,13 +117,13 @@ static void aggregate_final(sqlite3_context *context) {
   if (!group->failed) {
     const Aggregate *aggregate = function_of(context)->detail;
     int rc = group->rows < POLL_STEPS ? SQLITE_OK : idemp_check_interrupt(&group->call);
-    end_call(context, &group->call, rc == SQLITE_OK ? aggregate->finish(group, context) : rc);
+    if (rc == SQLITE_OK && !aggregate->keeps_order)
+      rc = idemp_keys_sort(&group->call, &group->list.values, group->direction);
+    if (rc == SQLITE_OK)
+      rc = aggregate->finish(group, context);
+    end_call(context, &group->call, rc);
   }
   idemp_list_free(&group->list);
-}
-
-static int sort_group(Gathered *group) {
-  return idemp_keys_sort(&group->call, &group->list.values, group->direction);
 }
 
 static int finish_collect(Gathered *group, sqlite3_context *context) {
@@ -130,18 +131,16 @@ static int finish_collect(Gathered *group, sqlite3_context *context) {
 }
 
 static int finish_sorted(Gathered *group, sqlite3_context *context) {
-  int rc = sort_group(group);
-  return rc == SQLITE_OK ? idemp_list_result(&group->call, context, &group->list, JSON_LIST) : rc;
+  return idemp_list_result(&group->call, context, &group->list, JSON_LIST);
 }
 
 static int finish_count_distinct(Gathered *group, sqlite3_context *context) {
-  int rc = sort_group(group);
   const Keys values = group->list.values;
-  int64_t distinct = values.count > 0;
-  for (size_t place = 1; place < values.count; place++)
-    distinct += key_at(&values, place) != key_at(&values, place - 1);
+  int64_t distinct = 0;
+  for (size_t place = 0; place < values.count; place++)
+    distinct += starts_run(&values, place);
   sqlite3_result_int64(context, distinct);
-  return rc;
+  return SQLITE_OK;
 }
 
 /* Both percentiles use the arithmetic of SQLite's percentile extension, so as to equal it. */
@@ -150,23 +149,21 @@ static double percentile_place(const Gathered *group) {
 }
 
 static int finish_percentile_disc(Gathered *group, sqlite3_context *context) {
-  int rc = sort_group(group);
   if (group->list.values.count > 0)
     sqlite3_result_int64(context, key_at(&group->list.values, (size_t)percentile_place(group)));
-  return rc;
+  return SQLITE_OK;
 }
 
 static int finish_percentile_cont(Gathered *group, sqlite3_context *context) {
-  int rc = sort_group(group);
   const Keys *values = &group->list.values;
   if (values->count == 0)
-    return rc;
+    return SQLITE_OK;
   double place = percentile_place(group);
   size_t below = (size_t)place;
   double low = (double)key_at(values, below);
   double high = (double)key_at(values, below + 1 < values->count ? below + 1 : below);
   sqlite3_result_double(context, low + (high - low) * (place - (double)below));
-  return rc;
+  return SQLITE_OK;
 }
 
 static int finish_median(Gathered *group, sqlite3_context *context) {
@@ -174,22 +171,21 @@ static int finish_median(Gathered *group, sqlite3_context *context) {
   return finish_percentile_cont(group, context);
 }
 
-#define AGGREGATE(name, argument_count, ...)                                                       \
-  {                                                                                                \
-    name, argument_count, .step = aggregate_step, .final = aggregate_final,                        \
-                          .detail = &(const Aggregate) {                                           \
-      __VA_ARGS__                                                                                  \
-    }                                                                                              \
-  }
+/* clang-format off */
+#define AGGREGATE(name, argument_count, ...) \
+  {name, argument_count, .step = aggregate_step, .final = aggregate_final, \
+   .detail = &(const Aggregate){.finish = __VA_ARGS__}}
+/* clang-format on */
 
 const SqlFunction idemp_aggregate_functions[] = {
-    AGGREGATE("idemp_collect", 1, true, NULL, finish_collect),
-    AGGREGATE("idemp_collect", 2, true, gather_id, finish_collect),
-    AGGREGATE("idemp_sorted", 1, true, NULL, finish_sorted),
-    AGGREGATE("idemp_sorted", 2, true, gather_order, finish_sorted),
-    AGGREGATE("idemp_count_distinct", 1, false, NULL, finish_count_distinct),
-    AGGREGATE("idemp_median", 1, false, NULL, finish_median),
-    AGGREGATE("idemp_percentile_cont", 2, false, gather_fraction, finish_percentile_cont),
-    AGGREGATE("idemp_percentile_disc", 2, false, gather_fraction, finish_percentile_disc),
-    {NULL},
+    AGGREGATE("idemp_collect", 1, finish_collect, .makes_list = true, .keeps_order = true),
+    AGGREGATE("idemp_collect", 2, finish_collect, gather_id, .makes_list = true,
+              .keeps_order = true),
+    AGGREGATE("idemp_sorted", 1, finish_sorted, .makes_list = true),
+    AGGREGATE("idemp_sorted", 2, finish_sorted, gather_order, .makes_list = true),
+    AGGREGATE("idemp_count_distinct", 1, finish_count_distinct),
+    AGGREGATE("idemp_median", 1, finish_median),
+    AGGREGATE("idemp_percentile_cont", 2, finish_percentile_cont, gather_fraction),
+    AGGREGATE("idemp_percentile_disc", 2, finish_percentile_disc, gather_fraction),
+    {0},
 };

@@ -5,9 +5,10 @@
  * the arguments stay the same. That also lets an UPDATE overwrite the column that it ranks.
  *
  * For a correlated subquery, older SQLite opens a new cursor for each row and then closes the old
- * one. So a closing cursor leaves its result to one that has just opened. The heir uses it only
- * under the same plan, which means in the same statement; and a statement closes all its cursors
- * when it ends. Hence no result outlives the run that computed it.
+ * one. So a closing cursor leaves its result to the cursor opened last, its heir. That may belong
+ * to another, paused statement, so two rules keep a result from outliving the run that computed it:
+ * an heir uses it only under the same plan, and passes it on unused only to a cursor that was
+ * opened in the same step.
  */
 #include "list/quote.h"
 #include "sqlite/selection.h"
@@ -27,8 +28,7 @@ typedef struct Cursor {
   sqlite3_vtab_cursor base;
   Selection selection;
   KeptResult kept;
-  bool inherited;
-  int changes_when_inherited;
+  bool inherited;              /* and not filtered since */
   const struct Cursor *caller; /* while computing: the cursor whose view called this one */
 } Cursor;
 
@@ -38,11 +38,19 @@ typedef struct {
   const TableFunction *function;
   unsigned plans_made;
   Cursor *heir; /* the cursor opened last, until any is filtered */
+  int inheriting_cursors;
+  int64_t steps_at_heir; /* set only while there are inheriting cursors */
   const Cursor *computing;
 } FunctionTable;
 
 static FunctionTable *table_of(const Cursor *cursor) {
   return (FunctionTable *)cursor->base.pVtab;
+}
+
+static int report(FunctionTable *table, const Call *call, int rc) {
+  sqlite3_free(table->base.zErrMsg);
+  table->base.zErrMsg = call->message;
+  return rc;
 }
 
 static char *declaration_of(const TableFunction *function) {
@@ -101,11 +109,27 @@ static void drop_result(KeptResult *kept) {
   *kept = (KeptResult){0};
 }
 
+/* SQLite adds to these counters whenever sqlite3_step returns. */
+static int64_t steps_taken(sqlite3 *db) {
+  int64_t steps = 0;
+  for (sqlite3_stmt *each = sqlite3_next_stmt(db, NULL); each; each = sqlite3_next_stmt(db, each))
+    steps += sqlite3_stmt_status(each, SQLITE_STMTSTATUS_VM_STEP, 0);
+  return steps;
+}
+
+static void set_inherited(Cursor *cursor, bool inherited) {
+  table_of(cursor)->inheriting_cursors += inherited - cursor->inherited;
+  cursor->inherited = inherited;
+}
+
 static int cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **base) {
   Cursor *cursor = allocate_zeroed(sizeof *cursor);
   if (!cursor)
     return SQLITE_NOMEM;
-  ((FunctionTable *)vtab)->heir = cursor;
+  FunctionTable *table = (FunctionTable *)vtab;
+  table->heir = cursor;
+  if (table->inheriting_cursors > 0)
+    table->steps_at_heir = steps_taken(table->db);
   *base = &cursor->base;
   return SQLITE_OK;
 }
@@ -115,15 +139,14 @@ static int cursor_close(sqlite3_vtab_cursor *base) {
   FunctionTable *table = table_of(cursor);
   Cursor *heir = table->heir;
   table->heir = NULL;
-  /* An heir that was never filtered may be in another statement, and may have outlived a write. */
-  int changes = sqlite3_total_changes(table->db);
-  if (heir && heir != cursor && (!cursor->inherited || cursor->changes_when_inherited == changes)) {
+  if (heir && heir != cursor &&
+      (!cursor->inherited || table->steps_at_heir == steps_taken(table->db))) {
     heir->kept = cursor->kept;
-    heir->inherited = true;
-    heir->changes_when_inherited = changes;
+    set_inherited(heir, true);
   } else {
     drop_result(&cursor->kept);
   }
+  set_inherited(cursor, false);
   idemp_selection_free(&cursor->selection);
   sqlite3_free(cursor);
   return SQLITE_OK;
@@ -200,7 +223,7 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char 
   Call call = {table->db, table->function->name, NULL};
   Plan plan = idemp_plan_read(plan_text, argv);
   bool is_ours = !cursor->inherited || cursor->kept.plan_number == plan_number;
-  cursor->inherited = false;
+  set_inherited(cursor, false);
   table->heir = NULL;
 
   int rc = SQLITE_OK;
@@ -214,10 +237,9 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char 
   if (rc != SQLITE_OK) {
     idemp_selection_free(&cursor->selection);
     drop_result(&cursor->kept);
-    sqlite3_free(table->base.zErrMsg);
-    table->base.zErrMsg = call.message;
+    return report(table, &call, rc);
   }
-  return rc;
+  return SQLITE_OK;
 }
 
 static int cursor_next(sqlite3_vtab_cursor *base) {
@@ -229,15 +251,27 @@ static int cursor_eof(sqlite3_vtab_cursor *base) {
   return selection_at_end(&((Cursor *)base)->selection);
 }
 
+/* SQLite withholds an argument from a table that is joined later, and would compare it with this.
+ */
+static int argument_column(const Cursor *cursor, sqlite3_context *context, int argument) {
+  FunctionTable *table = table_of(cursor);
+  if (cursor->kept.arguments[argument]) {
+    sqlite3_result_value(context, cursor->kept.arguments[argument]);
+    return SQLITE_OK;
+  }
+  Call call = {table->db, table->function->name, NULL};
+  return report(table, &call,
+                idemp_fail(&call, SQLITE_ERROR,
+                           "argument %d was not given; if it comes from another table, put that "
+                           "table first in the join",
+                           argument + 1));
+}
+
 static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
   const Cursor *cursor = (Cursor *)base;
   const IndexedResult *rows = cursor->kept.rows;
-  if (column >= rows->function->column_count) {
-    sqlite3_value *argument = cursor->kept.arguments[column - rows->function->column_count];
-    if (argument)
-      sqlite3_result_value(context, argument);
-    return SQLITE_OK;
-  }
+  if (column >= rows->function->column_count)
+    return argument_column(cursor, context, column - rows->function->column_count);
   Cell cell = rows->function->cell(rows->result, column, selection_place(&cursor->selection));
   if (cell.type == SQLITE_INTEGER)
     sqlite3_result_int64(context, cell.integer);

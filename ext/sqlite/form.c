@@ -64,11 +64,13 @@ int idemp_form_require(Call *call, const Keys *list, Form form, int32_t **elemen
   if (!is_null_at(list, row))
     sqlite3_snprintf(sizeof found, found, "%lld", (long long)key_at(list, row));
   int32_t element = (*elements)[row];
-  if (element == 0 || (element < 0 && form <= FORM_IOTA))
-    return idemp_fail(call, SQLITE_ERROR,
-                      "element %d is %s, outside 1..%lld, so the list is not %s; idemp_dense turns "
-                      "any list into a map",
-                      (int)fault, found, (long long)list->count, forms[form].name);
-  return idemp_fail(call, SQLITE_ERROR, "element %d is %s, so the list is not %s: %s", (int)fault,
+  bool is_unsigned = form == FORM_MAP || form == FORM_IOTA;
+  if (element == 0 || (element < 0 && is_unsigned))
+    return idemp_fail(
+        call, SQLITE_ERROR,
+        "element %d is %s, outside 1..%lld, so this is not %s; idemp_dense brings any "
+        "list into that range",
+        (int)fault, found, (long long)list->count, forms[form].name);
+  return idemp_fail(call, SQLITE_ERROR, "element %d is %s, so this is not %s: %s", (int)fault,
                     found, forms[form].name, forms[form].rule);
 }

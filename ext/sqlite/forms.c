@@ -22,32 +22,32 @@ typedef struct {
   int32_t *arrays[FORMS_COLUMNS]; /* none for i and fixed */
 } Forms;
 
-/* Turns a copy of an earlier column into this one. `spare` has n elements. */
+static int32_t *copy_elements(int32_t *to, const int32_t *from, int32_t n) {
+  return memcpy(to, from, (size_t)n * sizeof *to);
+}
+
+/* Fills a column from the earlier ones. `spare` has n elements. */
 static void derive_form(int32_t *const *arrays, int column, int32_t n, int32_t *spare) {
-  static const int copied_from[] = {
-      [FORMS_SIGMA] = FORMS_F,   [FORMS_IOTA] = FORMS_F,   [FORMS_PI] = FORMS_IOTA,
-      [FORMS_PI_INV] = FORMS_PI, [FORMS_GAMMA] = FORMS_PI, [FORMS_SORTED] = FORMS_GAMMA,
-  };
-  size_t size = (size_t)n * sizeof(int32_t);
-  int32_t *form = memcpy(arrays[column], arrays[copied_from[column]], size);
+  int32_t *form = arrays[column];
   switch (column) {
   case FORMS_SIGMA:
     idemp_stable_sigma(arrays[FORMS_F], n, form);
     break;
   case FORMS_IOTA:
-    idemp_gather(form, memcpy(spare, arrays[FORMS_SIGMA], size), n);
+    idemp_gather(copy_elements(form, arrays[FORMS_F], n),
+                 copy_elements(spare, arrays[FORMS_SIGMA], n), n);
     break;
   case FORMS_PI:
-    idemp_iota_to_pi(form, n);
+    idemp_iota_to_pi(copy_elements(form, arrays[FORMS_IOTA], n), n);
     break;
   case FORMS_PI_INV:
-    idemp_invert_signed(form, n, (uint32_t *)spare);
+    idemp_invert_signed(copy_elements(form, arrays[FORMS_PI], n), n, (uint32_t *)spare);
     break;
   case FORMS_GAMMA:
-    idemp_pi_to_gamma(form, n);
+    idemp_pi_to_gamma(copy_elements(form, arrays[FORMS_PI], n), n);
     break;
   default:
-    idemp_expand(form, n);
+    idemp_expand(copy_elements(form, arrays[FORMS_GAMMA], n), n);
   }
 }
 

@@ -35,13 +35,16 @@ static int apply_dense(ListCall *call, const ListFunction *self) {
   int64_t *order = NULL;
   int rc = idemp_keys_order(&call->call, values, direction_of(false), &order);
   idemp_keys_free(values);
-  if (rc == SQLITE_OK)
-    rc = idemp_keys_reserve(&call->call, values, n);
-  if (rc == SQLITE_OK) {
+  int32_t *ranks = rc == SQLITE_OK ? allocate_array(n, sizeof *ranks) : NULL;
+  if (ranks) {
     int32_t rank = 0;
-    for (size_t place = 0; place < n; place++)
-      ((int32_t *)values->data)[row_of(order[place])] = rank += order[place] < 0;
-    values->count = n;
+    for (size_t place = 0; place < n; place++) {
+      rank += begins_class(order[place]);
+      ranks[row_of(order[place])] = rank;
+    }
+    *values = keys_from_array(ranks, n);
+  } else if (rc == SQLITE_OK) {
+    rc = SQLITE_NOMEM;
   }
   sqlite3_free(order);
   return rc == SQLITE_OK ? return_first_list(call) : rc;
@@ -56,5 +59,5 @@ const SqlFunction idemp_list_functions[] = {
     {"idemp_json", 1, idemp_call_list_function, .detail = &(const ListFunction){apply_json}},
     {"idemp_dense", 1, idemp_call_list_function, .detail = &(const ListFunction){apply_dense}},
     {"idemp_version", 0, .scalar = call_version},
-    {NULL},
+    {0},
 };

@@ -37,7 +37,7 @@ static int apply_step(ListCall *call, const ListFunction *self) {
   int32_t *elements = NULL;
   int rc = idemp_form_require(&call->call, &list->values, step->form, &elements);
   idemp_list_free(list);
-  *list = (List){.values = {.data = elements, .count = count, .capacity = count}};
+  *list = (List){.values = keys_from_array(elements, count)};
   if (rc != SQLITE_OK)
     return rc;
 
@@ -106,12 +106,11 @@ static int apply_test(ListCall *call, const ListFunction *self) {
   return rc;
 }
 
-#define PAPER_FUNCTION(name, argument_count, apply, ...)                                           \
-  {                                                                                                \
-    name, argument_count, idemp_call_list_function, .detail = &(const PaperFunction) {             \
-      {apply}, .form = __VA_ARGS__                                                                 \
-    }                                                                                              \
-  }
+/* clang-format off */
+#define PAPER_FUNCTION(name, argument_count, apply, ...) \
+  {name, argument_count, idemp_call_list_function, \
+   .detail = &(const PaperFunction){{apply}, .form = __VA_ARGS__}}
+/* clang-format on */
 
 const SqlFunction idemp_paper_functions[] = {
     PAPER_FUNCTION("idemp_iota", 1, apply_step, FORM_MAP, .in_place = idemp_f_to_iota),
@@ -125,5 +124,5 @@ const SqlFunction idemp_paper_functions[] = {
     PAPER_FUNCTION("idemp_scatter", 2, apply_permutation, FORM_PERMUTATION, .by_p = idemp_scatter),
     PAPER_FUNCTION("idemp_is_iota", 1, apply_test, FORM_IOTA),
     PAPER_FUNCTION("idemp_is_pi", 1, apply_test, FORM_PI),
-    {NULL},
+    {0},
 };

@@ -5,12 +5,15 @@
  */
 #include "sqlite/plan.h"
 
+#include "list/value.h"
+
 #include <string.h>
 
 /* What each of xFilter's values is. The arguments are '0', '1' and '2'. */
 enum {
   ROLE_ARGUMENT = '0',
   ROLE_EQUAL = '=',
+  ROLE_IS = '~',
   ROLE_ABOVE = '>',
   ROLE_AT_LEAST = '[',
   ROLE_BELOW = '<',
@@ -29,14 +32,20 @@ typedef struct {
 
 /*
  * The source is unknown here. SQLite copies a list from a subquery for every xFilter, so even a
- * lookup is priced near a full run: that keeps the function in the outer loop of a join.
+ * lookup is priced near a full run: that keeps the function in the outer loop of a join. Two cost
+ * more than a full run, so an OR is never split, which would lose an argument that is NULL.
  */
 #define FULL_COST 1e6
-#define RANGE_COST 5e5
-#define LOOKUP_COST 2.5e5
+#define RANGE_COST 8e5
+#define LOOKUP_COST 6e5
 /* Refusing a plan that lacks its source would also refuse the halves of an OR that has one. */
 #define NO_SOURCE_COST 1e50
-enum { FULL_ROWS = 100000, RANGE_ROWS = 10000, LOOKUP_ROWS = 10 };
+/* Only an id is sure to give few rows. "rank = 1" gives one a partition, and needs an index to
+ * join. */
+enum { MANY_ROWS = 1000000, FEW_ROWS = 10 };
+
+/* How far a bound is likely to narrow the rows, least first. */
+typedef enum { NO_BOUND, A_RANGE, ONE_RANK, ONE_VALUE, ONE_PLACE, ONE_ID } Merit;
 
 static char letter_of(int column) {
   return (char)('a' + column);
@@ -84,7 +93,9 @@ static int role_of_bound(const TableFunction *function, sqlite3_index_info *info
   if (constraint->op == SQLITE_INDEX_CONSTRAINT_EQ)
     return kind == COLUMN_REAL || (kind == COLUMN_VALUE && is_in_operator(info, i)) ? 0
                                                                                     : ROLE_EQUAL;
-  if (kind > COLUMN_RISING)
+  if (constraint->op == SQLITE_INDEX_CONSTRAINT_IS)
+    return kind == COLUMN_REAL ? 0 : ROLE_IS;
+  if (!never_falls(kind))
     return 0;
   switch (constraint->op) {
   case SQLITE_INDEX_CONSTRAINT_GT:
@@ -100,23 +111,27 @@ static int role_of_bound(const TableFunction *function, sqlite3_index_info *info
   }
 }
 
-/* How much a bound is likely to narrow the rows: an id most, a range least. 0 if it is no bound. */
-static int merit_of_bound(const TableFunction *function, sqlite3_index_info *info, int i) {
+static Merit merit_of_bound(const TableFunction *function, sqlite3_index_info *info, int i) {
+  static const Merit of_equality[] = {[COLUMN_PLACE] = ONE_PLACE,
+                                      [COLUMN_RISING] = ONE_RANK,
+                                      [COLUMN_ID] = ONE_ID,
+                                      [COLUMN_VALUE] = ONE_VALUE};
   int role = role_of_bound(function, info, i);
-  if (role != ROLE_EQUAL)
-    return role != 0;
-  ColumnKind kind = function->columns[info->aConstraint[i].iColumn].kind;
-  return kind == COLUMN_ID ? 4 : kind == COLUMN_PLACE ? 3 : 2;
+  if (role == ROLE_EQUAL || role == ROLE_IS)
+    return of_equality[function->columns[info->aConstraint[i].iColumn].kind];
+  return role ? A_RANGE : NO_BOUND;
 }
 
+/* Of two columns with equal merit, the earlier wins: `value` before `count`. */
 static void take_bounds(const TableFunction *function, sqlite3_index_info *info, PlanText *text) {
   int column = NO_COLUMN;
-  int best_merit = 0;
+  Merit best = NO_BOUND;
   for (int i = 0; i < info->nConstraint; i++) {
-    int merit = merit_of_bound(function, info, i);
-    if (merit > best_merit) {
-      best_merit = merit;
-      column = info->aConstraint[i].iColumn;
+    Merit merit = merit_of_bound(function, info, i);
+    int candidate = info->aConstraint[i].iColumn;
+    if (merit > best || (merit == best && merit != NO_BOUND && candidate < column)) {
+      best = merit;
+      column = candidate;
     }
   }
   text->key_column = letter_of(column);
@@ -127,8 +142,8 @@ static void take_bounds(const TableFunction *function, sqlite3_index_info *info,
       taken++;
     }
   }
-  info->estimatedCost = best_merit == 0 ? FULL_COST : best_merit == 1 ? RANGE_COST : LOOKUP_COST;
-  info->estimatedRows = best_merit == 0 ? FULL_ROWS : best_merit == 1 ? RANGE_ROWS : LOOKUP_ROWS;
+  info->estimatedCost = best == NO_BOUND ? FULL_COST : best == A_RANGE ? RANGE_COST : LOOKUP_COST;
+  info->estimatedRows = best == ONE_ID ? FEW_ROWS : MANY_ROWS;
 }
 
 static void take_order_by(const TableFunction *function, sqlite3_index_info *info, PlanText *text) {
@@ -159,15 +174,19 @@ int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info) {
   return SQLITE_OK;
 }
 
-static void narrow(Plan *plan, int role, sqlite3_value *value) {
+static void narrow(Bounds *bounds, int role, sqlite3_value *value) {
   int type = sqlite3_value_numeric_type(value);
+  if (role == ROLE_IS && type == SQLITE_NULL) {
+    bounds->only_nulls = true;
+    return;
+  }
   bool sets_low = role != ROLE_BELOW && role != ROLE_AT_MOST;
   bool sets_high = role != ROLE_ABOVE && role != ROLE_AT_LEAST;
   if (type != SQLITE_INTEGER && type != SQLITE_FLOAT) {
     /* Nothing passes a test against NULL, and every number is below any other text or BLOB. */
     if (type == SQLITE_NULL || sets_low) {
-      plan->low = INT64_MAX;
-      plan->high = INT64_MIN;
+      bounds->low = INT64_MAX;
+      bounds->high = INT64_MIN;
     }
     return;
   }
@@ -175,27 +194,25 @@ static void narrow(Plan *plan, int role, sqlite3_value *value) {
   int64_t bound = sqlite3_value_int64(value);
   if (type == SQLITE_INTEGER && bound > INT64_MIN && bound < INT64_MAX)
     bound += (role == ROLE_ABOVE) - (role == ROLE_BELOW);
-  if (sets_low && bound > plan->low)
-    plan->low = bound;
-  if (sets_high && bound < plan->high)
-    plan->high = bound;
+  if (sets_low && bound > bounds->low)
+    bounds->low = bound;
+  if (sets_high && bound < bounds->high)
+    bounds->high = bound;
 }
 
 Plan idemp_plan_read(const char *text, sqlite3_value **values) {
   const PlanText *letters = (const PlanText *)text;
   Plan plan = {
       .last_column = letters->last_column - 'a',
-      .key_column = letters->key_column - 'a',
-      .low = INT64_MIN,
-      .high = INT64_MAX,
+      .bounds = {letters->key_column - 'a', INT64_MIN, INT64_MAX, false},
       .order_column = letters->order_column - 'a',
       .descending = letters->direction == '-',
   };
   for (const char *role = letters->roles; *role; role++, values++) {
-    if (*role < ROLE_ARGUMENT + MAX_ARGUMENTS)
+    if (is_digit(*role))
       plan.arguments[*role - ROLE_ARGUMENT] = *values;
     else
-      narrow(&plan, *role, *values);
+      narrow(&plan.bounds, *role, *values);
   }
   return plan;
 }

@@ -4,13 +4,19 @@
 
 #include "sqlite/table_function.h"
 
+/* Rows are wanted only where a column is in low..high, or only where it is NULL. */
+typedef struct {
+  int column; /* may be NO_COLUMN */
+  int64_t low;
+  int64_t high;
+  bool only_nulls;
+} Bounds;
+
 /* What one run of a cursor is asked for. */
 typedef struct {
   sqlite3_value *arguments[MAX_ARGUMENTS];
   int last_column;
-  int key_column; /* rows are wanted only where it is in low..high; may be NO_COLUMN */
-  int64_t low;
-  int64_t high;
+  Bounds bounds;
   int order_column; /* may be NO_COLUMN */
   bool descending;
 } Plan;

@@ -162,10 +162,10 @@ int idemp_relation_require_column(Call *call, const Relation *relation, const ch
   *column = idemp_relation_column(relation, name);
   if (*column != NO_COLUMN)
     return SQLITE_OK;
-  return idemp_fail(call, SQLITE_ERROR,
-                    "%s has no column %s; check the spelling, and put a name that has spaces in "
-                    "double quotes",
-                    relation->name, idemp_quote_name(name).text);
+  return idemp_fail(
+      call, SQLITE_ERROR,
+      "%s has no column %s; name one of its columns, in double quotes if it has spaces",
+      relation->name, idemp_quote_name(name).text);
 }
 
 void idemp_relation_close(Relation *relation) {

@@ -125,7 +125,7 @@ static void scan_final(sqlite3_context *context) {
 
 const SqlFunction idemp_scan_functions[] = {
     {SCAN_FUNCTION, -1, .step = scan_step, .final = scan_final},
-    {NULL},
+    {0},
 };
 
 /* Left to itself, SQLite might read a covering index, whose rows are in another order. */

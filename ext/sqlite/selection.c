@@ -4,10 +4,14 @@ static Cell cell_at(const IndexedResult *rows, int column, size_t place) {
   return rows->function->cell(rows->result, column, place);
 }
 
+static Cell key_of_step(const Selection *selection, size_t i) {
+  size_t place = selection->order ? row_of(selection->order[i]) : i;
+  return cell_at(selection->rows, selection->bounds.column, place);
+}
+
 /* NULLs come first in an index, and pass no bound. */
 static bool is_below(const Selection *selection, size_t i, int64_t bound) {
-  size_t place = selection->order ? row_of(selection->order[i]) : i;
-  Cell cell = cell_at(selection->rows, selection->key_column, place);
+  Cell cell = key_of_step(selection, i);
   return cell.type == SQLITE_NULL || cell.integer < bound;
 }
 
@@ -16,9 +20,7 @@ static size_t first_at_least(const Selection *selection, size_t from, size_t to,
   if (from == to || !is_below(selection, from, bound))
     return from;
   /* Rowids and row numbers mostly rise by one, and then this guess is the answer. */
-  size_t first = selection->order ? row_of(selection->order[from]) : from;
-  uint64_t gap =
-      (uint64_t)bound - (uint64_t)cell_at(selection->rows, selection->key_column, first).integer;
+  uint64_t gap = (uint64_t)bound - (uint64_t)key_of_step(selection, from).integer;
   if (gap > 0 && gap < to - from && !is_below(selection, from + (size_t)gap, bound)) {
     to = from + (size_t)gap;
     if (is_below(selection, to - 1, bound))
@@ -40,10 +42,12 @@ void idemp_selection_enter_section(Selection *selection) {
     size_t from = selection->next_section;
     size_t to =
         result->sections && !selection->order ? run_end(result->sections, from) : result->count;
-    selection->next = first_at_least(selection, from, to, selection->low);
-    selection->end = selection->high == INT64_MAX
-                         ? to
-                         : first_at_least(selection, selection->next, to, selection->high + 1);
+    Bounds bounds = selection->bounds;
+    size_t low = first_at_least(selection, from, to, bounds.low);
+    size_t high =
+        bounds.high == INT64_MAX ? to : first_at_least(selection, low, to, bounds.high + 1);
+    selection->next = bounds.only_nulls ? from : low;
+    selection->end = bounds.only_nulls ? low : high;
     selection->next_section = to;
   }
 }
@@ -98,15 +102,14 @@ static bool is_sorted_by(Selection walk, int column, bool descending, size_t *co
 }
 
 static int apply_bounds(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection) {
-  int column = plan->key_column;
+  int column = plan->bounds.column;
   int64_t **index = &rows->indexes[column];
-  if (rows->function->columns[column].kind > COLUMN_RISING && !*index) {
+  if (!never_falls(rows->function->columns[column].kind) && !*index) {
     int rc = sort_places(call, select_all(rows), column, false, index);
     if (rc != SQLITE_OK)
       return rc;
   }
-  *selection =
-      (Selection){rows, *index, .key_column = column, .low = plan->low, .high = plan->high};
+  *selection = (Selection){rows, *index, .bounds = plan->bounds};
   idemp_selection_enter_section(selection);
   return SQLITE_OK;
 }
@@ -119,7 +122,7 @@ static int apply_order(Call *call, const Plan *plan, Selection *selection) {
     return SQLITE_OK;
   }
   size_t count;
-  if ((!rows->result->sections && kind <= COLUMN_RISING && !plan->descending) ||
+  if ((!rows->result->sections && never_falls(kind) && !plan->descending) ||
       is_sorted_by(*selection, plan->order_column, plan->descending, &count))
     return SQLITE_OK;
 
@@ -133,10 +136,10 @@ static int apply_order(Call *call, const Plan *plan, Selection *selection) {
 
 int idemp_selection_begin(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection) {
   idemp_selection_free(selection);
-  if (plan->low > plan->high)
+  if (plan->bounds.low > plan->bounds.high)
     return SQLITE_OK;
   int rc = SQLITE_OK;
-  if (plan->key_column == NO_COLUMN)
+  if (plan->bounds.column == NO_COLUMN)
     *selection = select_all(rows);
   else
     rc = apply_bounds(call, rows, plan, selection);

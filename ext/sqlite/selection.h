@@ -19,9 +19,7 @@ typedef struct {
   size_t end;
   size_t next_section;
   size_t mirror; /* unless 0, the walk runs backwards: step i is at mirror - 1 - i */
-  int key_column;
-  int64_t low;
-  int64_t high;
+  Bounds bounds;
   int64_t *own_order;
 } Selection;
 

@@ -12,16 +12,16 @@ typedef struct {
 } Request;
 
 static int read_list_source(Call *call, Request request, Rows *rows) {
-  const char *column = request.purpose == FOR_FORMS ? request.order : request.id_column;
-  if (column)
-    return idemp_fail(call, SQLITE_ERROR, "a list has no column %s; leave that argument out%s",
-                      idemp_quote_name(column).text,
-                      request.id_column ? ", and give ids to idemp_collect(value, id)" : "");
   List list = {0};
   ListKind kind;
-  int rc = idemp_order_parse(call, request.order, NULL, &rows->order);
+  int rc = idemp_list_read(call, request.source, &list, &kind);
+  const char *column = request.purpose == FOR_FORMS ? request.order : request.id_column;
+  if (rc == SQLITE_OK && column)
+    rc = idemp_fail(call, SQLITE_ERROR, "a list has no column %s; leave that argument out%s",
+                    idemp_quote_name(column).text,
+                    request.id_column ? ", and give ids to idemp_collect(value, id)" : "");
   if (rc == SQLITE_OK)
-    rc = idemp_list_read(call, request.source, &list, &kind);
+    rc = idemp_order_parse(call, request.order, NULL, &rows->order);
   if (rc == SQLITE_OK && rows->order.directions[0].nulls == NULLS_IGNORED)
     rc = idemp_list_drop_nulls(call, &list);
   rows->terms[0] = list.values;
@@ -94,9 +94,6 @@ int idemp_source_read(Call *call, sqlite3_value *const *arguments, Purpose purpo
     return rc;
   if (type == SQLITE_TEXT && kind == NOT_A_LIST)
     return read_table_source(call, request, *rows);
-  /* A lone number is refused before its order argument, which was not written for a list. */
-  if (kind == NOT_A_LIST)
-    return idemp_refuse_non_list(call, request.source);
   return read_list_source(call, request, *rows);
 }
 

@@ -17,6 +17,10 @@ typedef enum {
   COLUMN_REAL,
 } ColumnKind;
 
+static inline bool never_falls(ColumnKind kind) {
+  return kind == COLUMN_PLACE || kind == COLUMN_RISING;
+}
+
 typedef struct {
   const char *name;
   ColumnKind kind;

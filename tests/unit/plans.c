@@ -134,6 +134,13 @@ static void test_sorting_once(sqlite3 *db) {
     expect_same(db, "SELECT x FROM t ORDER BY rowid", "SELECT * FROM wanted");
     run(db, "ROLLBACK");
   }
+  /* The same, while a trigger writes between the rows. */
+  run(db, "BEGIN; CREATE TABLE changes(n);"
+          "CREATE TRIGGER counting AFTER UPDATE ON t BEGIN INSERT INTO changes VALUES(1); END");
+  expect_scans(db, 1,
+               "UPDATE t SET x = (SELECT rank FROM t u CROSS JOIN idemp_rank('t', 'x DESC') "
+               "WHERE u.rowid = t.rowid AND u.g = 1 AND id = u.rowid)");
+  run(db, "ROLLBACK");
   sqlite3_trace_v2(db, 0, NULL, NULL);
 }
 
@@ -169,6 +176,16 @@ static void test_work_left_to_sqlite(sqlite3 *db) {
   for (size_t i = 0; i < COUNT_OF(narrow); i++)
     CHECK(work_of(db, SQLITE_STMTSTATUS_VM_STEP, sql("SELECT 1 FROM %s", narrow[i])) < 150);
 
+  /* A quadratic plan for any of these takes over 20,000 steps. */
+  static const char *const joins[] = {
+      "t LEFT JOIN idemp_counts('t', 'k') ON value IS t.k",
+      "t CROSS JOIN idemp_counts('t', 'k') ON count = 2 AND value = t.k",
+      "t JOIN idemp_rank('t', 'PARTITION BY k ORDER BY x', 'f') ON id = t.f WHERE rank = 1",
+      "idemp_sort('t', 'x') a JOIN idemp_sort('t', 'k') b ON b.pos = a.pos + 1 WHERE b.pos > 1",
+  };
+  for (size_t i = 0; i < COUNT_OF(joins); i++)
+    CHECK(work_of(db, SQLITE_STMTSTATUS_VM_STEP, sql("SELECT 1 FROM %s", joins[i])) < 10000);
+
   /* A list from a subquery is copied for each filter, so the function must be the outer loop. */
   char *plan = NULL;
   CHECK(try_query(db,
@@ -191,15 +208,24 @@ static void test_no_stale_result(sqlite3 *db) {
   /* This one opens its cursor before its first row, and filters it only for its second. */
   sqlite3_stmt *late = prepare(db, "SELECT value FROM two LEFT JOIN idemp_sort('s', 'x') "
                                    "ON pos IN (SELECT 1 WHERE n)");
-  CHECK(next_integer(first) == 5);
+  sqlite3_stmt *other = prepare(db, sqlite3_sql(late));
+
+  /* A result that is left to another statement's cursor is not used there. */
+  CHECK(next_integer(first) == 5 && next_integer(late) == 0);
   run(db, "INSERT INTO s VALUES(4)");
-  CHECK(next_integer(late) == 0 && next_integer(first) == 6);
   sqlite3_reset(first);
   CHECK(next_integer(late) == 4);
+
+  /* Nor does it come back, by way of that cursor, to a later run of its own statement. */
+  CHECK(next_integer(other) == 0);
+  sqlite3_reset(late);
   run(db, "INSERT INTO s VALUES(3)");
-  CHECK(next_integer(first) == 3);
+  CHECK(next_integer(late) == 0);
+  sqlite3_reset(other);
+  CHECK(next_integer(late) == 3);
   sqlite3_finalize(first);
   sqlite3_finalize(late);
+  sqlite3_finalize(other);
 
   run(db, "CREATE TABLE log(smallest); CREATE TRIGGER note AFTER INSERT ON s BEGIN "
           "INSERT INTO log SELECT value FROM idemp_sort('s', 'x') WHERE pos = 1; END;"
@@ -217,7 +243,10 @@ static void test_arguments_from_other_tables(sqlite3 *db) {
       "SELECT value, idemp_order FROM idemp_sort('[1,2]', o), (SELECT 'DESC' AS o UNION ALL "
       "SELECT NULL UNION ALL SELECT 'ASC') WHERE pos = 1",
       "2|DESC 1|NULL 1|ASC");
-  expect_rows(db, "SELECT idemp_source, idemp_order FROM idemp_sort('[1]')", "[1]|NULL");
+  expect_rows(db, "SELECT value FROM idemp_sort('[3,1,2]', NULL) WHERE pos = 1 OR pos > 2", "1 3");
+  run(db, "CREATE TABLE later(d); INSERT INTO later VALUES('DESC')");
+  expect_error(db, "SELECT * FROM idemp_sort('[1,2]', d) CROSS JOIN later", SQLITE_ERROR,
+               "idemp_sort: argument 2 was not given");
   if (sqlite3_libversion_number() < 3039000)
     return;
   /* SQLite 3.40 loses the arguments here. Either the rows are right or the call fails. */
