@@ -41,7 +41,8 @@ add_library(idemperm_static STATIC ${IDEMPERM_SQL_SOURCES} $<TARGET_OBJECTS:idem
 idemperm_configure_sources(idemperm_static)
 target_compile_definitions(idemperm_static PRIVATE SQLITE_CORE)
 target_include_directories(idemperm_static INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/ext>)
-set_target_properties(idemperm_static PROPERTIES OUTPUT_NAME idemperm EXPORT_NAME static)
+set_target_properties(idemperm_static PROPERTIES
+  OUTPUT_NAME idemperm EXPORT_NAME static EXPORT_COMPILE_COMMANDS OFF)
 
 add_library(idemperm::static ALIAS idemperm_static)
 add_library(idemperm::module ALIAS idemperm)

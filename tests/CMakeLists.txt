@@ -29,6 +29,13 @@ function(idemperm_add_shell_test name runner)
 endfunction()
 
 add_subdirectory(unit)
-if(NOT CMAKE_CROSSCOMPILING)
+
+# The rest use the system's SQLite, whatever this build was given.
+if(NOT CMAKE_CROSSCOMPILING AND NOT IDEMPERM_SQLITE_DIR)
   add_subdirectory(sql)
+  add_subdirectory(docs)
+  if(NOT CMAKE_C_FLAGS MATCHES "sanitize|coverage")
+    add_subdirectory(hosts)
+    add_subdirectory(package)
+  endif()
 endif()

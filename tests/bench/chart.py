@@ -1,0 +1,62 @@
+#!/usr/bin/env python3
+"""Draws the last "Every job" table of the benchmark's output as an SVG bar chart.
+
+Usage: tests/bench/run jobs | tests/bench/chart.py > docs/speed.svg
+"""
+
+import sys
+from html import escape
+from typing import NamedTuple
+
+SERIES = [("Built-in", "#9aa0a6"), ("Ours", "#1a73e8"), ("Floor", "#c6dafc")]
+WIDTH, LEFT, RIGHT, TOP, BAR, GAP = 760, 190, 130, 62, 14, 14
+
+
+class Table(NamedTuple):
+    title: str
+    rows: list[dict[str, str]]
+
+
+def read_table(text: str) -> Table:
+    _, found, section = text.rpartition("### Every job, ")
+    if not found:
+        sys.exit('the input has no "Every job" table')
+    title, *lines = section.split("\n#")[0].splitlines()
+    cells = [[cell.strip(" `") for cell in line.split("|")] for line in lines if line.startswith("|")]
+    return Table(title, [dict(zip(cells[0], row)) for row in cells[2:]])
+
+
+def label(x: float, y: float, words: str, style: str = "") -> str:
+    return f'<text x="{x:.0f}" y="{y:.0f}" {style}>{escape(words)}</text>'
+
+
+def bar(x: float, y: float, width: float, colour: str) -> str:
+    return f'<rect x="{x:.0f}" y="{y:.0f}" width="{width:.0f}" height="{BAR - 2}" fill="{colour}"/>'
+
+
+def draw(table: Table) -> str:
+    step = len(SERIES) * BAR + GAP
+    height = TOP + len(table.rows) * step
+    scale = (WIDTH - LEFT - RIGHT) / max(float(row["Built-in"]) for row in table.rows)
+    heading = f"Nanoseconds a row, {table.rows[0]['Rows']} rows, {table.title}"
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" '
+        'font-family="sans-serif" font-size="12" fill="#202124">',
+        '<rect width="100%" height="100%" fill="white"/>',
+        label(LEFT, 22, heading, 'font-size="14" font-weight="bold"'),
+    ]
+    for i, (name, colour) in enumerate(SERIES):
+        parts += [bar(LEFT + 90 * i, 34, 12, colour), label(LEFT + 90 * i + 17, 44, name)]
+    for r, row in enumerate(table.rows):
+        y = TOP + r * step
+        parts.append(label(LEFT - 10, y + 17, row["Job"], 'text-anchor="end" font-weight="bold"'))
+        parts.append(label(LEFT - 10, y + 32, row["Input"], 'text-anchor="end"'))
+        for i, (name, colour) in enumerate(SERIES):
+            width = float(row[name]) * scale
+            words = row[name] + (f" ({row['Faster by']} faster)" if name == "Ours" else "")
+            parts += [bar(LEFT, y + i * BAR, width, colour), label(LEFT + width + 5, y + i * BAR + 10, words)]
+    return "\n".join([*parts, "</svg>"])
+
+
+if __name__ == "__main__":
+    print(draw(read_table(sys.stdin.read())))

@@ -1,0 +1,21 @@
+# Runs all the SQL examples of PAGE in one shell, in the module's folder.
+include("${CMAKE_CURRENT_LIST_DIR}/examples.cmake")
+
+file(READ "${PAGE}" page)
+set(script "")
+set(expected "")
+take_example(sql)
+while(NOT code STREQUAL "")
+  string(APPEND script "${code}.print (end of example)\n")
+  string(APPEND expected "${printed}(end of example)\n")
+  take_example(sql)
+endwhile()
+if(script STREQUAL "")
+  message(FATAL_ERROR "no example was found in ${PAGE}")
+endif()
+
+get_filename_component(name "${PAGE}" NAME_WE)
+get_filename_component(module_directory "${MODULE}" DIRECTORY)
+file(WRITE "${CMAKE_CURRENT_BINARY_DIR}/${name}.sql" "${script}")
+run_shell("${CMAKE_CURRENT_BINARY_DIR}/${name}.sql" "${module_directory}" output)
+expect_output("${PAGE}" "${output}" "${expected}")

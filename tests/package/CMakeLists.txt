@@ -1,0 +1,16 @@
+find_program(IDEMPERM_GIT git)
+if(NOT IDEMPERM_DPKG)
+  idemperm_skip_test(package/linkage "a Debian-like system")
+  idemperm_skip_test(package/install_page "a Debian-like system")
+  return()
+endif()
+
+add_test(NAME package/linkage COMMAND ${CMAKE_COMMAND} "-DMODULE=$<TARGET_FILE:idemperm>"
+         "-DOBJDUMP=${CMAKE_OBJDUMP}" "-DNM=${CMAKE_NM}" -P "${CMAKE_CURRENT_SOURCE_DIR}/linkage.cmake")
+
+if(IDEMPERM_GIT)
+  idemperm_add_shell_test(package/install_page "${CMAKE_CURRENT_SOURCE_DIR}/install_page.cmake"
+                          "-DSOURCE=${PROJECT_SOURCE_DIR}")
+else()
+  idemperm_skip_test(package/install_page git)
+endif()
