@@ -56,7 +56,7 @@ static inline int append_key(Call *call, Keys *keys, int64_t key) {
     return rc;
   if (keys->wide)
     ((int64_t *)keys->data)[keys->count++] = key;
-  else
+  else /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): an empty buffer has no room */
     ((int32_t *)keys->data)[keys->count++] = (int32_t)(key - keys->base);
   return SQLITE_OK;
 }

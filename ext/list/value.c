@@ -129,8 +129,8 @@ int idemp_refuse_value(Call *call, Reading reading, const char *quoted, Whereabo
       [READ_NULL] = "but an id cannot be NULL; filter the row out",
       [READ_NOT_A_NUMBER] = "which is not an integer; clean it with NULLIF",
       [READ_FRACTION] = "which is not an integer; scale it or round it",
-      [READ_SEPARATED] = "which is not an integer: it has a decimal comma or a thousands "
-                         "separator; rewrite it with replace()",
+      [READ_SEPARATED] = ("which is not an integer: it has a decimal comma or a thousands "
+                          "separator; rewrite it with replace()"),
       [READ_TOO_LARGE] = "which is not an integer of 64 bits; scale it down",
   };
   if (reading == READ_NO_MEMORY)

@@ -118,7 +118,8 @@ static Input make_input(Shape shape, size_t n) {
     input.keys = wide;
     return input;
   }
-  int32_t *narrow = input.keys = must_allocate(count, sizeof *narrow);
+  int32_t *narrow = input.keys = calloc(count, sizeof *narrow);
+  CHECK(narrow);
   for (size_t i = 0; i < count; i++)
     narrow[i] = (int32_t)wide[i];
   free(wide);

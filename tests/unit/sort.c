@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-static const Scans *all_scans[3];
+enum { SCAN_SETS = 3 };
+static const Scans *all_scans[SCAN_SETS];
 static size_t scans_count;
 
 static int compare_keys(const void *a, const void *b) {
@@ -164,8 +165,9 @@ static void test_stopping(void) {
 }
 
 int main(void) {
-  const Scans *candidates[] = {idemp_portable_scans(), idemp_avx2_scans(), idemp_avx512_scans()};
-  for (size_t i = 0; i < COUNT_OF(candidates); i++)
+  const Scans *candidates[SCAN_SETS] = {idemp_portable_scans(), idemp_avx2_scans(),
+                                        idemp_avx512_scans()};
+  for (size_t i = 0; i < SCAN_SETS; i++)
     if (candidates[i])
       printf("testing the %s scans\n", (all_scans[scans_count++] = candidates[i])->name);
   CHECK(idemp_fastest_scans() == all_scans[scans_count - 1]);
