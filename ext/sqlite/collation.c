@@ -120,12 +120,14 @@ static int note_collation(Call *call, sqlite3_stmt *row, void *context) {
 }
 
 static int note_behaviour(Call *call, sqlite3_stmt *row, void *context) {
-  const CollationQuery *query = context;
-  if (sqlite3_column_int(row, 0) == (query->collation == COLLATE_NOCASE) &&
-      sqlite3_column_int(row, 1) == (query->collation == COLLATE_RTRIM) &&
-      !sqlite3_column_int(row, 2))
-    return SQLITE_OK;
-  return refuse_collation(call, query, "redefined", collation_names[query->collation]);
+  CollationQuery *query = context;
+  if (sqlite3_column_int(row, 0) != (query->collation == COLLATE_NOCASE) ||
+      sqlite3_column_int(row, 1) != (query->collation == COLLATE_RTRIM) ||
+      sqlite3_column_int(row, 2))
+    return refuse_collation(call, query, "redefined", collation_names[query->collation]);
+  if (query->collation == COLLATE_BINARY && sqlite3_column_int(row, 3))
+    query->collation = COLLATE_BINARY_UTF16;
+  return SQLITE_OK;
 }
 
 int idemp_collation_of(Call *call, const Relation *relation, int column, Collation *collation) {
@@ -135,12 +137,12 @@ int idemp_collation_of(Call *call, const Relation *relation, int column, Collati
                        "LEFT JOIN (SELECT s.\"%w\" AS x FROM \"%w\".\"%w\" AS s LIMIT 0) AS source "
                        "LEFT JOIN " COLLATION_PROBE " AS probe ON source.x = probe.operand",
                        query.column, relation->schema, relation->name);
-  *collation = query.collation;
-  if (rc != SQLITE_OK)
-    return rc;
   /* Unicode extensions replace NOCASE, so see that the name still means what SQLite means by it. */
-  return idemp_query(call, note_behaviour, &query,
-                     "SELECT a = 'A', a = 'a ', e IN ('\xc3\x89', 'e') "
+  if (rc == SQLITE_OK)
+    rc = idemp_query(call, note_behaviour, &query,
+                     "SELECT a = 'A', a = 'a ', e IN ('\xc3\x89', 'e'), CAST(a AS BLOB) != x'61' "
                      "FROM (SELECT 'a' COLLATE %s AS a, '\xc3\xa9' COLLATE %s AS e)",
-                     collation_names[*collation], collation_names[*collation]);
+                     collation_names[query.collation], collation_names[query.collation]);
+  *collation = query.collation;
+  return rc;
 }

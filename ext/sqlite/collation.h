@@ -4,7 +4,12 @@
 
 #include "sqlite/relation.h"
 
-typedef enum { COLLATE_BINARY, COLLATE_NOCASE, COLLATE_RTRIM } Collation;
+typedef enum {
+  COLLATE_BINARY,
+  COLLATE_NOCASE,
+  COLLATE_RTRIM,
+  COLLATE_BINARY_UTF16, /* converting to UTF-8 could make two malformed texts one */
+} Collation;
 
 /* Refuses any other by name: a collation only compares, so it cannot be hashed. */
 int idemp_collation_of(Call *call, const Relation *relation, int column, Collation *collation);

@@ -52,9 +52,11 @@ static void fold_case(unsigned char *text, size_t size) {
 }
 
 static int spell_bytes(Groups *groups, sqlite3_value *value, int type, Collation collation) {
-  const unsigned char *bytes =
-      type == SQLITE_TEXT ? sqlite3_value_text(value) : sqlite3_value_blob(value);
-  uint32_t size = (uint32_t)sqlite3_value_bytes(value);
+  bool is_utf16 = collation == COLLATE_BINARY_UTF16;
+  const unsigned char *bytes = type == SQLITE_BLOB ? sqlite3_value_blob(value)
+                               : is_utf16          ? sqlite3_value_text16(value)
+                                                   : sqlite3_value_text(value);
+  uint32_t size = (uint32_t)(is_utf16 ? sqlite3_value_bytes16(value) : sqlite3_value_bytes(value));
   if (!bytes && (size > 0 || type == SQLITE_TEXT))
     return SQLITE_NOMEM;
   while (collation == COLLATE_RTRIM && size > 0 && bytes[size - 1] == ' ')

@@ -38,6 +38,8 @@ static const char *const group_values[] = {
     "9223372036854775807",
     "9223372036854775808.0",
     "1e999",
+    "CAST(x'D8000041' AS TEXT)",
+    "CAST(x'D800DC41' AS TEXT)",
 };
 
 static const char *random_key(Random *random, size_t spread) {
