@@ -39,23 +39,18 @@ int idemp_json_write(Call *call, const Keys *keys, char **text, size_t *length) 
   int rc = idemp_check_length(call, total);
   if (rc != SQLITE_OK)
     return rc;
-  char *start = sqlite3_malloc64(total);
-  if (!start)
+  *text = sqlite3_malloc64(total);
+  if (!*text)
     return SQLITE_NOMEM;
+  *length = (size_t)total;
 
-  char *at = start + total;
+  char *at = *text + total;
   *--at = ']';
   for (size_t row = keys->count; row-- > 0 && rc == SQLITE_OK;) {
     at = print_backwards(keys, row, at);
     *--at = ',';
     rc = poll_interrupt(call, row);
   }
-  *start = '[';
-  if (rc != SQLITE_OK) {
-    sqlite3_free(start);
-    return rc;
-  }
-  *text = start;
-  *length = (size_t)total;
-  return SQLITE_OK;
+  **text = '[';
+  return rc;
 }

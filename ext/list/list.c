@@ -59,6 +59,8 @@ int idemp_list_result(Call *call, sqlite3_context *context, const List *list, Li
   if (rc == SQLITE_OK) {
     sqlite3_result_text64(context, text, size, sqlite3_free, SQLITE_UTF8);
     sqlite3_result_subtype(context, JSON_RESULT_SUBTYPE);
+  } else {
+    sqlite3_free(text);
   }
   return rc;
 }

@@ -3,6 +3,7 @@ foreach(source IN LISTS sources)
   get_filename_component(name "${source}" NAME_WE)
   idemperm_add_program(test_${name} "${source}")
   add_test(NAME unit/${name} COMMAND test_${name})
+  set_tests_properties(unit/${name} PROPERTIES TIMEOUT 600)
 endforeach()
 
 target_link_libraries(test_hosts PRIVATE ${CMAKE_DL_LIBS})

@@ -96,14 +96,7 @@ static const char *const queries[] = {
     "SELECT idemp_pi('[2,1]')",
 };
 
-static void test_query(const char *query, bool utf16) {
-  sqlite3 *db = open_fixture(utf16);
-  char *expected = NULL;
-  int expected_rc = try_query(db, query, &expected);
-  CHECK(expected_rc == SQLITE_OK ? *expected : strstr(sqlite3_errmsg(db), "idemp_") != NULL);
-  close_db(db);
-
-  db = open_fixture(utf16);
+static void sweep(sqlite3 *db, const char *query, int expected_rc, const char *expected) {
   has_failed = true;
   for (long number = 1; has_failed; number++) {
     char *rows = NULL;
@@ -116,6 +109,19 @@ static void test_query(const char *query, bool utf16) {
            sqlite3_errmsg(db), rows);
     free(rows);
   }
+}
+
+static void test_query(const char *query, bool utf16) {
+  sqlite3 *db = open_fixture(utf16);
+  char *expected = NULL;
+  int expected_rc = try_query(db, query, &expected);
+  CHECK(expected_rc == SQLITE_OK ? *expected : strstr(sqlite3_errmsg(db), "idemp_") != NULL);
+  close_db(db);
+
+  /* What the connection caches during the first sweep makes that one skip some allocations. */
+  db = open_fixture(utf16);
+  sweep(db, query, expected_rc, expected);
+  sweep(db, query, expected_rc, expected);
   free(expected);
   close_db(db);
   if (live_blocks != 0)

@@ -74,12 +74,12 @@ static void test_like_a_real_table(sqlite3 *db, const Subject *subject) {
     compare_with_kept(
         db, subject,
         sql("SELECT %s, count(*), sum(%s) FROM %%s GROUP BY 1 ORDER BY 1 %s", a, b, direction));
-    if (i % 10 > 0)
+    if (i % 5 > 0)
       continue;
     compare_with_kept(db, subject,
                       sql("SELECT count(*), total(q.%s) FROM %%s p LEFT JOIN %%s q "
-                          "ON q.%s = p.%s + 1",
-                          b, a, b));
+                          "ON q.%s %s p.%s + 1",
+                          b, a, i % 20 ? "IS" : "=", b));
     compare_with_kept(db, subject,
                       sql("SELECT (SELECT %s FROM %%s WHERE %s <= t.k AND %s > t.x ORDER BY 1 %s) "
                           "FROM t",
