@@ -11,6 +11,7 @@ option(IDEMPERM_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 option(IDEMPERM_WERROR "Treat compiler warnings as errors" OFF)
 set(IDEMPERM_SQLITE_DIR "" CACHE PATH
     "A folder with SQLite's amalgamation, to build and test against instead of the system's")
+set(IDEMPERM_SQLITE_FLAGS "" CACHE STRING "Extra compiler options for that amalgamation")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)

@@ -64,7 +64,7 @@ static char unescape(const char **at) {
     return spaces[space - letters];
   if (letter != 'u')
     return '?';
-  long point = 0;
+  ptrdiff_t point = 0;
   for (int i = 0; i < 4; i++, ++*at) {
     int lower_case = **at >= 'A' && **at <= 'F' ? **at - 'A' + 'a' : **at;
     const char *digit = memchr(hex_digits, lower_case, sizeof hex_digits - 1);

@@ -162,7 +162,10 @@ static int finish_percentile_cont(Gathered *group, sqlite3_context *context) {
   size_t below = (size_t)place;
   double low = (double)key_at(values, below);
   double high = (double)key_at(values, below + 1 < values->count ? below + 1 : below);
-  sqlite3_result_double(context, low + (high - low) * (place - (double)below));
+  /* A statement for each step, so that it is rounded alike on every processor. */
+  double gap = high - low;
+  double rise = gap * (place - (double)below);
+  sqlite3_result_double(context, low + rise);
   return SQLITE_OK;
 }
 
