@@ -23,7 +23,8 @@ def read_table(text: str) -> Table:
         sys.exit('the input has no "Every job" table')
     title, *lines = section.split("\n#")[0].splitlines()
     cells = [[cell.strip(" `") for cell in line.split("|")] for line in lines if line.startswith("|")]
-    return Table(title, [dict(zip(cells[0], row)) for row in cells[2:]])
+    rows = [dict(zip(cells[0], row)) for row in cells[2:]]
+    return Table(title, [row for row in rows if row["Rows"] == rows[0]["Rows"]])
 
 
 def label(x: float, y: float, words: str, style: str = "") -> str:

@@ -44,6 +44,11 @@ static const struct {
                    "SELECT floor_collect(v, id, g) FROM bench",
                    {"SELECT * FROM (SELECT id, rank() OVER (PARTITION BY g ORDER BY v DESC) AS r "
                     "FROM bench) WHERE r <= 3"}},
+    /* The median of two values is their mean. */
+    [TINY_GROUPS] = {"`idemp_median`, against `avg`",
+                     "SELECT idemp_median(v) FROM bench GROUP BY (id - 1) / 2",
+                     "SELECT floor_collect(v) FROM bench GROUP BY (id - 1) / 2",
+                     {"SELECT avg(v) FROM bench GROUP BY (id - 1) / 2"}},
 };
 
 typedef struct {
@@ -77,7 +82,7 @@ static void read_every_row(sqlite3_stmt *statement, Job job, Run *result) {
   uint64_t order_weight = job == SORT ? 1000003 : 1;
   for (result->rows = result->digest = 0; sqlite3_step(statement) == SQLITE_ROW; result->rows++) {
     uint64_t word;
-    if (job == MEDIAN)
+    if (job == MEDIAN || job == TINY_GROUPS)
       memcpy(&word, &(double){sqlite3_column_double(statement, 0)}, sizeof word);
     else
       word = (uint64_t)sqlite3_column_int64(statement, 0);
@@ -160,7 +165,7 @@ void race(Job job, Source source, int rounds) {
     Run our = runs[0].runs[round];
     if (our.digest != runs[1].runs[round].digest || our.rows != runs[1].runs[round].rows)
       FAIL("our result is not SQLite's; is the column all integers?");
-    CHECK(runs[2].runs[round].rows == (job <= RANK ? facts.rows : 1));
+    CHECK(runs[2].runs[round].rows == (job == TOP_THREE ? 1 : our.rows));
   }
   fputc('\n', stderr);
 

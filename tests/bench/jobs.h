@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-typedef enum { SORT, RANK, COUNT_DISTINCT, MEDIAN, TOP_THREE, JOBS } Job;
+typedef enum { SORT, RANK, COUNT_DISTINCT, MEDIAN, TOP_THREE, TINY_GROUPS, JOBS } Job;
 
 typedef struct {
   const char *path;

@@ -40,8 +40,10 @@ static Run create_database(const void *argument) {
 
 static void race_on(Recipe recipe, Job first, Job last, int rounds) {
   run_in_child(create_database, &recipe, 0);
-  Source source = {SCRATCH_DATABASE, "t", "v", recipe.grouped ? "g" : NULL,
-                   recipe.grouped ? "300 text groups" : shape_names[recipe.shape]};
+  const char *label = first == TOP_THREE     ? "300 text groups"
+                      : first == TINY_GROUPS ? "groups of two"
+                                             : shape_names[recipe.shape];
+  Source source = {SCRATCH_DATABASE, "t", "v", recipe.grouped ? "g" : NULL, label};
   for (Job job = first; job <= last; job++)
     race(job, source, rounds);
   remove(SCRATCH_DATABASE);
@@ -66,6 +68,7 @@ int main(int argc, char **argv) {
     race_on((Recipe){UNIFORM, rows, false}, SORT, MEDIAN, rounds);
     race_on((Recipe){FULL_64_BIT, rows, false}, SORT, RANK, rounds);
     race_on((Recipe){UNIFORM, rows, true}, TOP_THREE, TOP_THREE, rounds);
+    race_on((Recipe){UNIFORM, (rows + 4) / 5, false}, TINY_GROUPS, TINY_GROUPS, rounds);
   } else if (strcmp(argv[2], "inputs") == 0) {
     print_race_heading("Every input");
     for (Shape shape = UNIFORM; shape < BENCHMARK_SHAPES; shape++)
@@ -78,7 +81,7 @@ int main(int argc, char **argv) {
   } else if (strcmp(argv[2], "table") == 0 && (argc == 6 || argc == 7)) {
     Source source = {argv[3], argv[4], argv[5], argv[6], argv[5]};
     print_race_heading(source.table);
-    for (Job job = SORT; job < (source.group_column ? JOBS : TOP_THREE); job++)
+    for (Job job = SORT; job <= (source.group_column ? TOP_THREE : MEDIAN); job++)
       race(job, source, rounds);
   } else {
     return usage();
