@@ -146,6 +146,15 @@ void print_race_heading(const char *title) {
   puts("|---|---|--:|--:|--:|--:|--:|--:|--:|");
 }
 
+static void print_race(const char *job, const char *input, uint64_t count, Run our, double built_in,
+                       double floor) {
+  double rows = (double)count;
+  printf("| %s | %s | %s | %.0f | %.0f | %.0f | %.1fx | %.2fx | %s |\n", job, input,
+         sql("%,lld", (long long)count), our.seconds / rows * 1e9, built_in / rows * 1e9,
+         floor / rows * 1e9, built_in / our.seconds, our.seconds / floor,
+         count < MIN_ROWS_WEIGHED ? "" : sql("%.1f", (our.peak_bytes - PROCESS_BYTES) / rows));
+}
+
 void race(Job job, Source source, int rounds) {
   if (job == MEDIAN && !sqlite3_compileoption_used("ENABLE_PERCENTILE"))
     return;
@@ -154,27 +163,27 @@ void race(Job job, Source source, int rounds) {
   if (facts.rows == 0)
     FAIL("the table is empty");
   Contender ours = {job, source, (size_t)facts.rows, facts.digest, jobs[job].ours, false};
-  Contender contenders[] = {ours, fastest_built_in(ours), ours};
-  contenders[2].query = jobs[job].floor;
+  Contender built_in = fastest_built_in(ours);
+  Contender floor = ours;
+  floor.query = jobs[job].floor;
 
-  Runs runs[3] = {0};
+  Runs our_runs = {0};
+  Runs built_in_runs = {0};
+  Runs floor_runs = {0};
   for (int round = 0; round < rounds; round++) {
     fputc('.', stderr);
-    for (int i = 0; i < 3; i++)
-      runs[i].runs[runs[i].count++] = run_in_child(time_query, &contenders[i], 0);
-    Run our = runs[0].runs[round];
-    if (our.digest != runs[1].runs[round].digest || our.rows != runs[1].runs[round].rows)
-      FAIL("our result is not SQLite's; is the column all integers?");
-    CHECK(runs[2].runs[round].rows == (job == TOP_THREE ? 1 : our.rows));
+    Run theirs = run_in_child(time_query, &built_in, 0);
+    built_in_runs.runs[built_in_runs.count++] = theirs;
+    for (int i = 0; i < QUICK_RUNS_A_ROUND; i++) {
+      Run our = our_runs.runs[our_runs.count++] = run_in_child(time_query, &ours, 0);
+      Run bare = floor_runs.runs[floor_runs.count++] = run_in_child(time_query, &floor, 0);
+      if (our.digest != theirs.digest || our.rows != theirs.rows)
+        FAIL("our result is not SQLite's; is the column all integers?");
+      CHECK(bare.rows == (job == TOP_THREE ? 1 : our.rows));
+    }
   }
   fputc('\n', stderr);
 
-  Run our = median_run(&runs[0]);
-  double built_in = median_run(&runs[1]).seconds;
-  double floor = median_run(&runs[2]).seconds;
-  double rows = (double)facts.rows;
-  printf("| %s | %s | %s | %.0f | %.0f | %.0f | %.1fx | %.2fx | %s |\n", jobs[job].name,
-         source.label, sql("%,lld", (long long)facts.rows), our.seconds / rows * 1e9,
-         built_in / rows * 1e9, floor / rows * 1e9, built_in / our.seconds, our.seconds / floor,
-         facts.rows < MIN_ROWS_WEIGHED ? "" : sql("%.1f", (our.peak_bytes - PROCESS_BYTES) / rows));
+  print_race(jobs[job].name, source.label, facts.rows, median_run(&our_runs),
+             median_run(&built_in_runs).seconds, median_run(&floor_runs).seconds);
 }

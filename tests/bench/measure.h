@@ -6,7 +6,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { MAX_ROUNDS = 15 };
+enum {
+  MAX_ROUNDS = 15,
+  /* Ours and the floor are close, so their ratio needs more runs than the slow built-in does. */
+  QUICK_RUNS_A_ROUND = 3,
+};
 
 typedef struct {
   bool finished;
@@ -18,7 +22,7 @@ typedef struct {
 
 /* One contender's rounds. */
 typedef struct {
-  Run runs[MAX_ROUNDS];
+  Run runs[MAX_ROUNDS * QUICK_RUNS_A_ROUND];
   int count;
 } Runs;
 
