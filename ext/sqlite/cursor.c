@@ -11,18 +11,10 @@
  * opened in the same step.
  */
 #include "list/quote.h"
-#include "sqlite/selection.h"
-
-#include <string.h>
+#include "sqlite/kept.h"
 
 /* Views may call the same function on one another this deep, which bounds the stack. */
 enum { MAX_NESTING = 12 };
-
-typedef struct {
-  IndexedResult *rows; /* NULL if there is none */
-  sqlite3_value *arguments[MAX_ARGUMENTS];
-  int plan_number;
-} KeptResult;
 
 typedef struct Cursor {
   sqlite3_vtab_cursor base;
@@ -94,21 +86,6 @@ static int table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
   return idemp_plan_choose(table->function, info);
 }
 
-static void drop_result(KeptResult *kept) {
-  IndexedResult *rows = kept->rows;
-  if (rows) {
-    for (int column = 0; column < rows->function->column_count; column++)
-      sqlite3_free(rows->indexes[column]);
-    if (rows->result)
-      rows->function->release(rows->result);
-    sqlite3_free(rows->result);
-    sqlite3_free(rows);
-  }
-  for (int i = 0; i < MAX_ARGUMENTS; i++)
-    sqlite3_value_free(kept->arguments[i]);
-  *kept = (KeptResult){0};
-}
-
 /* SQLite adds to these counters whenever sqlite3_step returns. */
 static int64_t steps_taken(sqlite3 *db) {
   int64_t steps = 0;
@@ -144,7 +121,7 @@ static int cursor_close(sqlite3_vtab_cursor *base) {
     heir->kept = cursor->kept;
     set_inherited(heir, true);
   } else {
-    drop_result(&cursor->kept);
+    idemp_kept_drop(&cursor->kept);
   }
   set_inherited(cursor, false);
   idemp_selection_free(&cursor->selection);
@@ -152,30 +129,9 @@ static int cursor_close(sqlite3_vtab_cursor *base) {
   return SQLITE_OK;
 }
 
-/* Only text and BLOBs make results worth keeping, so numbers are never the same. */
-static bool is_same_argument(sqlite3_value *a, sqlite3_value *b) {
-  int type = a ? sqlite3_value_type(a) : SQLITE_NULL;
-  if (type != (b ? sqlite3_value_type(b) : SQLITE_NULL))
-    return false;
-  if (type != SQLITE_TEXT && type != SQLITE_BLOB)
-    return type == SQLITE_NULL;
-  const void *a_bytes = type == SQLITE_TEXT ? sqlite3_value_text(a) : sqlite3_value_blob(a);
-  const void *b_bytes = type == SQLITE_TEXT ? sqlite3_value_text(b) : sqlite3_value_blob(b);
-  int size = sqlite3_value_bytes(a);
-  return a_bytes && b_bytes && size == sqlite3_value_bytes(b) &&
-         memcmp(a_bytes, b_bytes, (size_t)size) == 0;
-}
-
-static bool has_arguments(const Cursor *cursor, const Plan *plan) {
-  for (int i = 0; i < MAX_ARGUMENTS; i++)
-    if (!is_same_argument(cursor->kept.arguments[i], plan->arguments[i]))
-      return false;
-  return true;
-}
-
 static int check_nesting(Call *call, const Cursor *caller, const Plan *plan) {
   for (int depth = 1; caller; caller = caller->caller, depth++) {
-    if (has_arguments(caller, plan) || depth == MAX_NESTING)
+    if (idemp_kept_matches(&caller->kept, plan) || depth == MAX_NESTING)
       return idemp_fail(call, SQLITE_ERROR,
                         "%s reads itself, or lies under %d nested calls; store an inner result in "
                         "a table",
@@ -187,7 +143,6 @@ static int check_nesting(Call *call, const Cursor *caller, const Plan *plan) {
 static int compute_result(Call *call, Cursor *cursor, const Plan *plan) {
   FunctionTable *table = table_of(cursor);
   const TableFunction *function = table->function;
-  KeptResult *kept = &cursor->kept;
   if (!plan->arguments[SOURCE_ARGUMENT])
     return idemp_fail(call, SQLITE_ERROR,
                       "no source was given, or a RIGHT JOIN hid it from this SQLite; write %s",
@@ -196,21 +151,9 @@ static int compute_result(Call *call, Cursor *cursor, const Plan *plan) {
   if (rc != SQLITE_OK)
     return rc;
 
-  for (int i = 0; i < MAX_ARGUMENTS; i++)
-    if (plan->arguments[i] && !(kept->arguments[i] = sqlite3_value_dup(plan->arguments[i])))
-      return SQLITE_NOMEM;
-  kept->rows =
-      allocate_zeroed(sizeof(IndexedResult) + (size_t)function->column_count * sizeof(int64_t *));
-  if (!kept->rows)
-    return SQLITE_NOMEM;
-  kept->rows->function = function;
-  kept->rows->result = allocate_zeroed(function->result_size);
-  if (!kept->rows->result)
-    return SQLITE_NOMEM;
-
   cursor->caller = table->computing;
   table->computing = cursor;
-  rc = function->compute(call, kept->arguments, plan->last_column, kept->rows->result);
+  rc = idemp_kept_compute(call, &cursor->kept, function, plan);
   table->computing = cursor->caller;
   return rc;
 }
@@ -227,8 +170,8 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char 
   table->heir = NULL;
 
   int rc = SQLITE_OK;
-  if (!cursor->kept.rows || !is_ours || !has_arguments(cursor, &plan)) {
-    drop_result(&cursor->kept);
+  if (!cursor->kept.rows || !is_ours || !idemp_kept_matches(&cursor->kept, &plan)) {
+    idemp_kept_drop(&cursor->kept);
     cursor->kept.plan_number = plan_number;
     rc = compute_result(&call, cursor, &plan);
   }
@@ -236,7 +179,7 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char 
     rc = idemp_selection_begin(&call, cursor->kept.rows, &plan, &cursor->selection);
   if (rc != SQLITE_OK) {
     idemp_selection_free(&cursor->selection);
-    drop_result(&cursor->kept);
+    idemp_kept_drop(&cursor->kept);
     return report(table, &call, rc);
   }
   return SQLITE_OK;
@@ -251,8 +194,7 @@ static int cursor_eof(sqlite3_vtab_cursor *base) {
   return selection_at_end(&((Cursor *)base)->selection);
 }
 
-/* SQLite withholds an argument from a table that is joined later, and would compare it with this.
- */
+/* SQLite withholds an argument that comes from a later table, and would compare it with this. */
 static int argument_column(const Cursor *cursor, sqlite3_context *context, int argument) {
   FunctionTable *table = table_of(cursor);
   if (cursor->kept.arguments[argument]) {
