@@ -1,7 +1,7 @@
 idemperm_add_program(bench_sql sql.c jobs.c floor.c measure.c)
 idemperm_add_program(bench_arrays arrays.c measure.c)
 foreach(target bench_sql bench_arrays)
-  target_compile_definitions(${target} PRIVATE _XOPEN_SOURCE=700)
+  target_compile_definitions(${target} PRIVATE _GNU_SOURCE)
 endforeach()
 
 # The peers are optional: std::sort needs a C++ compiler, and vqsort needs Highway too.

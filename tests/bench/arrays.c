@@ -13,6 +13,9 @@ enum { MIN_KEYS_TIMED = 4000000 };
 /* A contender that takes longer than this is run only once. */
 #define SLOW_SECONDS 3.0
 
+/* Past this, qsort and the paper would take most of the benchmark's time. */
+enum { SLOWEST_MAX_KEYS = 10000000 };
+
 typedef struct {
   void *keys; /* `arrays` arrays of n keys, `width` bytes each */
   size_t arrays;
@@ -129,8 +132,8 @@ static Input make_input(Shape shape, size_t n) {
 static bool takes_part(const Contender *contender, const Input *input, const Runs *so_far) {
   if (so_far->count > 0)
     return so_far->runs[0].seconds < SLOW_SECONDS;
-  if (contender->sort == paper_sort)
-    return input->is_map;
+  if (contender->sort == paper_sort || contender->sort == libc_sort)
+    return input->n <= SLOWEST_MAX_KEYS && (input->is_map || contender->sort == libc_sort);
   return contender->sort || contender->scans();
 }
 

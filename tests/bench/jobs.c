@@ -126,13 +126,15 @@ static Run survey(const void *source) {
 }
 
 /* Tries each spelling, with SQLite's sorter on disk and in memory. A slower one is cut short. */
-static Contender fastest_built_in(Contender contender) {
+static Contender fastest_built_in(Contender contender, Run *best_run) {
   Contender best = contender;
   double best_seconds = 0;
   for (int i = 0; i < 4 && (contender.query = jobs[contender.job].built_in[i / 2]); i++) {
     contender.sorts_in_memory = i % 2;
     double start = seconds_now();
-    if (run_in_child(time_query, &contender, best_seconds).finished) {
+    Run trial = run_in_child(time_query, &contender, best_seconds);
+    if (trial.finished) {
+      *best_run = trial;
       best = contender;
       best_seconds = seconds_now() - start;
     }
@@ -163,7 +165,8 @@ void race(Job job, Source source, int rounds) {
   if (facts.rows == 0)
     FAIL("the table is empty");
   Contender ours = {job, source, (size_t)facts.rows, facts.digest, jobs[job].ours, false};
-  Contender built_in = fastest_built_in(ours);
+  Run theirs = {0};
+  Contender built_in = fastest_built_in(ours, &theirs);
   Contender floor = ours;
   floor.query = jobs[job].floor;
 
@@ -172,7 +175,8 @@ void race(Job job, Source source, int rounds) {
   Runs floor_runs = {0};
   for (int round = 0; round < rounds; round++) {
     fputc('.', stderr);
-    Run theirs = run_in_child(time_query, &built_in, 0);
+    if (round > 0)
+      theirs = run_in_child(time_query, &built_in, 0);
     built_in_runs.runs[built_in_runs.count++] = theirs;
     for (int i = 0; i < QUICK_RUNS_A_ROUND; i++) {
       Run our = our_runs.runs[our_runs.count++] = run_in_child(time_query, &ours, 0);

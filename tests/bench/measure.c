@@ -3,6 +3,7 @@
 #include "support/check.h"
 #include "support/inputs.h"
 
+#include <sched.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <sys/time.h>
@@ -10,7 +11,18 @@
 #include <time.h>
 #include <unistd.h>
 
+/* Children would otherwise take turns on two cores, and in a shared machine one may be slower. */
+static void stay_on_this_core(void) {
+#ifdef __linux__
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  CPU_SET((size_t)sched_getcpu(), &cores);
+  CHECK(sched_setaffinity(0, sizeof cores, &cores) == 0);
+#endif
+}
+
 Run run_in_child(Run (*work)(const void *job), const void *job, double limit) {
+  stay_on_this_core();
   int ends[2];
   CHECK(pipe(ends) == 0 && fflush(NULL) == 0);
   pid_t child = fork();
