@@ -5,9 +5,11 @@
  * Every cycle is entered at an idle element. That reaches all that must move: fixed elements rise
  * with their positions, so a cycle of them alone has length one.
  */
-void idemp_pi_to_gamma(int32_t *pi, int32_t n) {
+void idemp_pi_to_gamma_watched(int32_t *pi, int32_t n, Watch *watch) {
   for (int32_t i = 1; i <= n; i++) {
     while (AT(pi, i) > 0 && AT(pi, i) != i) {
+      if (watch_stops(watch, 1))
+        return;
       int32_t j = AT(pi, i);
       exchange(pi, i, j);
 
@@ -20,4 +22,8 @@ void idemp_pi_to_gamma(int32_t *pi, int32_t n) {
       }
     }
   }
+}
+
+void idemp_pi_to_gamma(int32_t *pi, int32_t n) {
+  idemp_pi_to_gamma_watched(pi, n, NULL);
 }

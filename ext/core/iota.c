@@ -2,10 +2,18 @@
 #include "core/steps.h"
 
 /* 2.4. Each exchange fixes one more element, so there are at most n. */
-void idemp_f_to_iota(int32_t *f, int32_t n) {
-  for (int32_t i = 1; i <= n; i++)
-    while (AT(f, AT(f, i)) != AT(f, i))
+void idemp_f_to_iota_watched(int32_t *f, int32_t n, Watch *watch) {
+  for (int32_t i = 1; i <= n; i++) {
+    while (AT(f, AT(f, i)) != AT(f, i)) {
+      if (watch_stops(watch, 1))
+        return;
       exchange(f, i, AT(f, i));
+    }
+  }
+}
+
+void idemp_f_to_iota(int32_t *f, int32_t n) {
+  idemp_f_to_iota_watched(f, n, NULL);
 }
 
 /* 2.7, in two passes. The printed single pass lets a repeat take a slot that a later key needs. */

@@ -24,14 +24,14 @@ void idemp_sort_explicit(int32_t *f, int32_t n, uint32_t *bits) {
  */
 void idemp_sort_stable(int32_t *f, int32_t *satellite, int32_t n, int32_t *spare) {
   idemp_stable_sigma(f, n, spare);
-  idemp_gather_both(f, satellite, spare, n);
+  idemp_gather_watched(f, satellite, spare, n, NULL);
   sort_iota_explicit(f, satellite, n, (uint32_t *)spare);
 }
 
 /* 4.3. */
 void idemp_sort_preserving(int32_t *f, int32_t *satellite, int32_t n, int32_t *spare) {
   idemp_stable_sigma(f, n, spare);
-  idemp_gather_both(f, satellite, spare, n);
+  idemp_gather_watched(f, satellite, spare, n, NULL);
   idemp_pi_from_iota(f, n, spare);
-  idemp_scatter_both(f, satellite, spare, n);
+  idemp_scatter_watched(f, satellite, spare, n, NULL);
 }

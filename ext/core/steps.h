@@ -2,9 +2,8 @@
 #ifndef IDEMP_CORE_STEPS_H
 #define IDEMP_CORE_STEPS_H
 
-#include "idemperm.h"
+#include "core/watched.h"
 
-#include <stdbool.h>
 #include <stdlib.h>
 
 /* The paper's D[i]: positions count from 1. */
@@ -33,10 +32,6 @@ static inline void clear_bits(uint32_t *bits, int32_t n) {
   for (size_t word = 0; word < IDEMP_BIT_WORDS(n); word++)
     bits[word] = 0;
 }
-
-/* 2.5 and 2.6, moving `satellite` (which may be NULL) with `list`. */
-void idemp_gather_both(int32_t *list, int32_t *satellite, int32_t *p, int32_t n);
-void idemp_scatter_both(int32_t *list, int32_t *satellite, int32_t *p, int32_t n);
 
 /* 3.21 into a second array, leaving iota untouched. */
 void idemp_pi_from_iota(const int32_t *iota, int32_t n, int32_t *pi);

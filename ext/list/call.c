@@ -21,6 +21,17 @@ int idemp_check_interrupt(Call *call) {
   return rc == SQLITE_OK ? rc : idemp_fail(call, rc, "%s", sqlite3_errstr(rc));
 }
 
+static bool call_should_stop(void *context) {
+  CallWatch *watching = context;
+  watching->rc = idemp_check_interrupt(watching->call);
+  return watching->rc != SQLITE_OK;
+}
+
+Watch *idemp_watch_call(CallWatch *watching, Call *call) {
+  *watching = (CallWatch){{.should_stop = call_should_stop, .context = watching}, call, SQLITE_OK};
+  return &watching->watch;
+}
+
 int idemp_check_length(Call *call, uint64_t bytes) {
   int limit = sqlite3_limit(call->db, SQLITE_LIMIT_LENGTH, -1);
   if (bytes <= (uint64_t)limit)

@@ -7,6 +7,7 @@
 #ifndef IDEMP_LIST_CALL_H
 #define IDEMP_LIST_CALL_H
 
+#include "core/watch.h"
 #include "list/memory.h"
 
 #include <stdbool.h>
@@ -25,12 +26,19 @@ int idemp_fail(Call *call, int code, const char *format, ...);
 /* SQLITE_INTERRUPT once sqlite3_interrupt has been called. Too slow to call for every row. */
 int idemp_check_interrupt(Call *call);
 
-/* Steps of a loop between two checks: some milliseconds' work. */
-enum { POLL_STEPS = 1 << 20 };
-
+/* The same, for each step of a loop. */
 static inline int poll_interrupt(Call *call, size_t step) {
   return (step + 1) % POLL_STEPS ? SQLITE_OK : idemp_check_interrupt(call);
 }
+
+/* The same, for core/ and sort/. `rc` says why the watch stopped. */
+typedef struct {
+  Watch watch;
+  Call *call;
+  int rc;
+} CallWatch;
+
+Watch *idemp_watch_call(CallWatch *watching, Call *call);
 
 /* SQLITE_TOOBIG if a list of this many bytes is past the connection's length limit. */
 int idemp_check_length(Call *call, uint64_t bytes);

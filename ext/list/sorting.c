@@ -3,27 +3,19 @@
 /* A Sorter with scratch from SQLite, which stops when its call is interrupted. */
 typedef struct {
   Sorter sorter;
-  Call *call;
-  int rc;
+  CallWatch watching;
 } CallSorter;
-
-static bool call_should_stop(void *context) {
-  CallSorter *sorting = context;
-  sorting->rc = idemp_check_interrupt(sorting->call);
-  return sorting->rc != SQLITE_OK;
-}
 
 static int begin_sorting(CallSorter *sorting, Call *call, size_t n) {
   size_t size = idemp_scratch_size(n);
-  *sorting = (CallSorter){idemp_sorter(size ? sqlite3_malloc64(size) : NULL), call, SQLITE_OK};
-  sorting->sorter.should_stop = call_should_stop;
-  sorting->sorter.context = sorting;
+  sorting->sorter = idemp_sorter(size ? sqlite3_malloc64(size) : NULL);
+  sorting->sorter.watch = idemp_watch_call(&sorting->watching, call);
   return size && !sorting->sorter.scratch ? SQLITE_NOMEM : SQLITE_OK;
 }
 
 static int end_sorting(CallSorter *sorting) {
   sqlite3_free(sorting->sorter.scratch);
-  return sorting->rc;
+  return sorting->watching.rc;
 }
 
 int idemp_keys_sort(Call *call, Keys *keys, Direction direction) {

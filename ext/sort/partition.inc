@@ -94,7 +94,7 @@ static void SIZED(partition_sort)(Sorter *sorter, Key *keys, size_t n, size_t ro
   size_t buckets = (size_t)(span >> shift) + 1;
 
   SIZED(form_blocks)(sorter->scratch, keys, n, buckets, min, shift);
-  if (idemp_sorter_stops(sorter, n))
+  if (watch_stops(sorter->watch, n))
     return;
   SIZED(order_blocks)(sorter->scratch, keys, buckets, min, shift);
   SIZED(admit_leftovers)(sorter->scratch, keys, n, buckets);

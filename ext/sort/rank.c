@@ -53,8 +53,8 @@ static void order_by_counting(Sorter *sorter, Coder coder, int64_t *order, size_
     sum += count;
   }
   for (size_t row = 0; row < n;) {
-    size_t end = smaller(row + POLL_KEYS, n);
-    if (idemp_sorter_stops(sorter, end - row))
+    size_t end = smaller(row + POLL_STEPS, n);
+    if (watch_stops(sorter->watch, end - row))
       return;
     for (; row < end; row++)
       order[next_place[code_of(coder, row)]++] = (int64_t)row + 1;
@@ -91,10 +91,12 @@ static void split_class(Sorter *sorter, Coder coder, Slice slice, int64_t *words
 }
 
 static void split_classes(Sorter *sorter, Coder coder, Slice slice, int64_t *order, size_t n) {
-  for (size_t start = 0, end = 1; start < n && !sorter->stopped; start = end++) {
+  for (size_t start = 0, end = 1; start < n; start = end++) {
     while (end < n && !begins_class(order[end]))
       end++;
-    if (end - start > 1 && !idemp_sorter_stops(sorter, end - start))
+    if (watch_stops(sorter->watch, end - start))
+      return;
+    if (end - start > 1)
       split_class(sorter, coder, slice, order + start, end - start);
   }
 }

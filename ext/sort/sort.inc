@@ -52,7 +52,7 @@ static void SIZED(sort_bucket)(Sorter *sorter, Key *keys, size_t n, size_t room)
     SIZED(insertion_sort)(keys, n);
     return;
   }
-  if (idemp_sorter_stops(sorter, n) || SIZED(sort_monotone)(keys, n))
+  if (watch_stops(sorter->watch, n) || SIZED(sort_monotone)(keys, n))
     return;
 
   Key min;

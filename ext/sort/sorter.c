@@ -16,15 +16,6 @@ Sorter idemp_sorter(void *scratch) {
   return (Sorter){.scratch = scratch, .scans = idemp_fastest_scans()};
 }
 
-bool idemp_sorter_stops(Sorter *sorter, size_t n) {
-  sorter->unpolled_keys += n;
-  if (sorter->unpolled_keys >= POLL_KEYS && sorter->should_stop && !sorter->stopped) {
-    sorter->unpolled_keys = 0;
-    sorter->stopped = sorter->should_stop(sorter->context);
-  }
-  return sorter->stopped;
-}
-
 /* By lines, because for one memcpy of this size GCC emits a string instruction that starts slowly.
  */
 static inline void copy_block(void *to, const void *from) {

@@ -37,9 +37,6 @@ enum {
 
   /* It does so in two digits, whose tables must fit in level 1 together. */
   DIGIT_MAX_BITS = 11,
-
-  /* Keys handled between two questions to should_stop: a few milliseconds' work. */
-  POLL_KEYS = 1 << 20,
 };
 
 /* One step uses the scratch at a time, and keeps nothing in it while it calls another. */

@@ -2,7 +2,7 @@
 #ifndef IDEMP_SQLITE_FORM_H
 #define IDEMP_SQLITE_FORM_H
 
-#include "idemperm.h"
+#include "core/watched.h"
 #include "list/keys.h"
 
 typedef enum { FORM_MAP, FORM_IOTA, FORM_PERMUTATION, FORM_PI, FORM_EXPANDABLE } Form;
@@ -15,6 +15,10 @@ int idemp_form_require(Call *call, const Keys *list, Form form, int32_t **elemen
 
 static inline int32_t *allocate_elements(int32_t n) {
   return allocate_array((size_t)n, sizeof(int32_t));
+}
+
+static inline int32_t *copy_elements(int32_t *to, const int32_t *from, int32_t n) {
+  return memcpy(to, from, (size_t)n * sizeof *to);
 }
 
 static inline uint32_t *allocate_bits(int32_t n) {

@@ -2,8 +2,6 @@
 #include "sqlite/form.h"
 #include "sqlite/table_function.h"
 
-#include <string.h>
-
 enum {
   FORMS_I,
   FORMS_F,
@@ -22,29 +20,27 @@ typedef struct {
   int32_t *arrays[FORMS_COLUMNS]; /* none for i and fixed */
 } Forms;
 
-static int32_t *copy_elements(int32_t *to, const int32_t *from, int32_t n) {
-  return memcpy(to, from, (size_t)n * sizeof *to);
-}
-
 /* Fills a column from the earlier ones. `spare` has n elements. */
-static void derive_form(int32_t *const *arrays, int column, int32_t n, int32_t *spare) {
+static void derive_form(int32_t *const *arrays, int column, int32_t n, int32_t *spare,
+                        Watch *watch) {
   int32_t *form = arrays[column];
   switch (column) {
   case FORMS_SIGMA:
     idemp_stable_sigma(arrays[FORMS_F], n, form);
     break;
   case FORMS_IOTA:
-    idemp_gather(copy_elements(form, arrays[FORMS_F], n),
-                 copy_elements(spare, arrays[FORMS_SIGMA], n), n);
+    idemp_gather_watched(copy_elements(form, arrays[FORMS_F], n), NULL,
+                         copy_elements(spare, arrays[FORMS_SIGMA], n), n, watch);
     break;
   case FORMS_PI:
     idemp_iota_to_pi(copy_elements(form, arrays[FORMS_IOTA], n), n);
     break;
   case FORMS_PI_INV:
-    idemp_invert_signed(copy_elements(form, arrays[FORMS_PI], n), n, (uint32_t *)spare);
+    idemp_invert_signed_watched(copy_elements(form, arrays[FORMS_PI], n), n, (uint32_t *)spare,
+                                watch);
     break;
   case FORMS_GAMMA:
-    idemp_pi_to_gamma(copy_elements(form, arrays[FORMS_PI], n), n);
+    idemp_pi_to_gamma_watched(copy_elements(form, arrays[FORMS_PI], n), n, watch);
     break;
   default:
     idemp_expand(copy_elements(form, arrays[FORMS_GAMMA], n), n);
@@ -66,13 +62,15 @@ static int compute_forms(Call *call, sqlite3_value *const *arguments, int last_c
 
   int32_t n = (int32_t)result->count;
   int32_t *spare = allocate_elements(n);
+  CallWatch watching;
+  Watch *watch = idemp_watch_call(&watching, call);
   for (int column = FORMS_SIGMA; column <= last_column && rc == SQLITE_OK; column++) {
     if (column == FORMS_FIXED)
       continue;
-    arrays[column] = allocate_elements(n);
-    rc = spare && arrays[column] ? idemp_check_interrupt(call) : SQLITE_NOMEM;
-    if (rc == SQLITE_OK)
-      derive_form(arrays, column, n, spare);
+    arrays[column] = spare ? allocate_elements(n) : NULL;
+    if (arrays[column] && !watch_stops(watch, result->count))
+      derive_form(arrays, column, n, spare, watch);
+    rc = arrays[column] ? watching.rc : SQLITE_NOMEM;
   }
   sqlite3_free(spare);
   return rc;

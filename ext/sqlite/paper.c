@@ -2,31 +2,67 @@
 #include "sqlite/form.h"
 #include "sqlite/list_function.h"
 
-#include <string.h>
+/* What a step works on. `other` is n spare elements, or the permutation of a rearrangement. */
+typedef struct {
+  int32_t *elements;
+  int32_t *other;
+  int32_t n;
+  Watch *watch;
+} Operands;
 
 typedef struct {
   ListFunction base;
   Form form;
-  /* A function that transforms its list has one of these. */
-  void (*in_place)(int32_t *elements, int32_t n);
-  void (*with_spare)(int32_t *elements, int32_t *spare, int32_t n);
-  void (*by_p)(int32_t *elements, int32_t *p, int32_t n);
+  void (*step)(Operands on);
+  bool needs_spare;
 } PaperFunction;
 
-static void replace_by_sigma(int32_t *f, int32_t *spare, int32_t n) {
-  idemp_stable_sigma(memcpy(spare, f, (size_t)n * sizeof *f), n, f);
+static void step_iota(Operands on) {
+  idemp_f_to_iota_watched(on.elements, on.n, on.watch);
 }
 
-static void invert_either(int32_t *p, int32_t *spare, int32_t n) {
-  if (idemp_check_map(p, n) == 0)
-    idemp_invert(p, n);
+static void step_sigma(Operands on) {
+  idemp_stable_sigma(copy_elements(on.other, on.elements, on.n), on.n, on.elements);
+}
+
+static void step_pi(Operands on) {
+  idemp_iota_to_pi(on.elements, on.n);
+}
+
+static void step_invert(Operands on) {
+  if (idemp_check_map(on.elements, on.n) == 0)
+    idemp_invert_watched(on.elements, on.n, on.watch);
   else
-    idemp_invert_signed(p, n, (uint32_t *)spare);
+    idemp_invert_signed_watched(on.elements, on.n, (uint32_t *)on.other, on.watch);
 }
 
-static void replace_by_iota(int32_t *pi, int32_t *spare, int32_t n) {
-  idemp_invert_signed(pi, n, (uint32_t *)spare);
-  idemp_iota_from_pi_inv(memcpy(spare, pi, (size_t)n * sizeof *pi), n, pi);
+static void step_gamma(Operands on) {
+  idemp_pi_to_gamma_watched(on.elements, on.n, on.watch);
+}
+
+static void step_expand(Operands on) {
+  idemp_expand(on.elements, on.n);
+}
+
+static void step_iota_from_pi(Operands on) {
+  step_invert(on);
+  if (!on.watch->stopped)
+    idemp_iota_from_pi_inv(copy_elements(on.other, on.elements, on.n), on.n, on.elements);
+}
+
+static void step_gather(Operands on) {
+  idemp_gather_watched(on.elements, NULL, on.other, on.n, on.watch);
+}
+
+static void step_scatter(Operands on) {
+  idemp_scatter_watched(on.elements, NULL, on.other, on.n, on.watch);
+}
+
+static int run_step(Call *call, const PaperFunction *function, Operands on) {
+  CallWatch watching;
+  on.watch = idemp_watch_call(&watching, call);
+  function->step(on);
+  return watching.rc;
 }
 
 /* The result is about positions, not rows, so it has no ids. */
@@ -41,16 +77,12 @@ static int apply_step(ListCall *call, const ListFunction *self) {
   if (rc != SQLITE_OK)
     return rc;
 
-  if (step->in_place) {
-    step->in_place(elements, (int32_t)count);
-  } else {
-    int32_t *spare = allocate_elements((int32_t)count);
-    if (!spare)
-      return SQLITE_NOMEM;
-    step->with_spare(elements, spare, (int32_t)count);
-    sqlite3_free(spare);
-  }
-  return return_first_list(call);
+  int32_t *spare = step->needs_spare ? allocate_elements((int32_t)count) : NULL;
+  if (step->needs_spare && !spare)
+    return SQLITE_NOMEM;
+  rc = run_step(&call->call, step, (Operands){elements, spare, (int32_t)count, NULL});
+  sqlite3_free(spare);
+  return rc == SQLITE_OK ? return_first_list(call) : rc;
 }
 
 /* The list may hold any values, and ids; so core/ rearranges its positions, and they follow. */
@@ -61,10 +93,9 @@ static int rearrange_list(Call *call, List *list, int32_t *p, const PaperFunctio
     return SQLITE_NOMEM;
   for (int32_t i = 0; i < n; i++)
     positions[i] = i;
-  function->by_p(positions, p, n);
+  int rc = run_step(call, function, (Operands){positions, p, n, NULL});
 
   List moved = {.has_ids = list->has_ids};
-  int rc = SQLITE_OK;
   for (size_t i = 0; i < list->values.count && rc == SQLITE_OK; i++) {
     size_t row = (size_t)positions[i];
     rc = append_key_or_null(call, &moved.values, key_at(&list->values, row),
@@ -113,15 +144,17 @@ static int apply_test(ListCall *call, const ListFunction *self) {
 /* clang-format on */
 
 const SqlFunction idemp_paper_functions[] = {
-    PAPER_FUNCTION("idemp_iota", 1, apply_step, FORM_MAP, .in_place = idemp_f_to_iota),
-    PAPER_FUNCTION("idemp_sigma", 1, apply_step, FORM_MAP, .with_spare = replace_by_sigma),
-    PAPER_FUNCTION("idemp_pi", 1, apply_step, FORM_IOTA, .in_place = idemp_iota_to_pi),
-    PAPER_FUNCTION("idemp_invert", 1, apply_step, FORM_PERMUTATION, .with_spare = invert_either),
-    PAPER_FUNCTION("idemp_gamma", 1, apply_step, FORM_PI, .in_place = idemp_pi_to_gamma),
-    PAPER_FUNCTION("idemp_expand", 1, apply_step, FORM_EXPANDABLE, .in_place = idemp_expand),
-    PAPER_FUNCTION("idemp_iota_from_pi", 1, apply_step, FORM_PI, .with_spare = replace_by_iota),
-    PAPER_FUNCTION("idemp_gather", 2, apply_permutation, FORM_PERMUTATION, .by_p = idemp_gather),
-    PAPER_FUNCTION("idemp_scatter", 2, apply_permutation, FORM_PERMUTATION, .by_p = idemp_scatter),
+    PAPER_FUNCTION("idemp_iota", 1, apply_step, FORM_MAP, step_iota),
+    PAPER_FUNCTION("idemp_sigma", 1, apply_step, FORM_MAP, step_sigma, .needs_spare = true),
+    PAPER_FUNCTION("idemp_pi", 1, apply_step, FORM_IOTA, step_pi),
+    PAPER_FUNCTION("idemp_invert", 1, apply_step, FORM_PERMUTATION, step_invert,
+                   .needs_spare = true),
+    PAPER_FUNCTION("idemp_gamma", 1, apply_step, FORM_PI, step_gamma),
+    PAPER_FUNCTION("idemp_expand", 1, apply_step, FORM_EXPANDABLE, step_expand),
+    PAPER_FUNCTION("idemp_iota_from_pi", 1, apply_step, FORM_PI, step_iota_from_pi,
+                   .needs_spare = true),
+    PAPER_FUNCTION("idemp_gather", 2, apply_permutation, FORM_PERMUTATION, step_gather),
+    PAPER_FUNCTION("idemp_scatter", 2, apply_permutation, FORM_PERMUTATION, step_scatter),
     PAPER_FUNCTION("idemp_is_iota", 1, apply_test, FORM_IOTA),
     PAPER_FUNCTION("idemp_is_pi", 1, apply_test, FORM_PI),
     {0},

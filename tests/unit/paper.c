@@ -1,6 +1,6 @@
 /* Every algorithm of core/ against the definitions: on every input up to n = 7, and on large ones.
  */
-#include "idemperm.h"
+#include "core/watched.h"
 #include "support/check.h"
 #include "support/inputs.h"
 
@@ -344,7 +344,42 @@ static void test_large(Shape shape, int32_t n) {
   free_arrays();
 }
 
+static bool always(void *context) {
+  (void)context;
+  return true;
+}
+
+/* A watch that is asked at the fourth step, and then says to stop. */
+static Watch *impatient(void) {
+  static Watch watch;
+  watch = (Watch){.should_stop = always, .unpolled_steps = POLL_STEPS - 4};
+  return &watch;
+}
+
+/* One long cycle, so each must stop in the middle of it, and leave the end of the array as it was.
+ */
+static void test_stopping(void) {
+  enum { N = 100, STEPS = 6 };
+  int32_t *cycle = identity(N);
+  for (int32_t i = 0; i < N; i++)
+    cycle[i] = cycle[i] % N + 1;
+  int32_t *lists[STEPS];
+  for (int i = 0; i < STEPS; i++)
+    lists[i] = copy(cycle, N);
+  idemp_f_to_iota_watched(lists[0], N, impatient());
+  idemp_gather_watched(lists[1], NULL, copy(cycle, N), N, impatient());
+  idemp_scatter_watched(lists[2], NULL, copy(cycle, N), N, impatient());
+  idemp_invert_watched(lists[3], N, impatient());
+  idemp_invert_signed_watched(lists[4], N, bits(N), impatient());
+  lists[5][N - 1] = -1;
+  idemp_pi_to_gamma_watched(lists[5], N, impatient());
+  for (int i = 0; i < STEPS; i++)
+    CHECK(!same(lists[i], cycle, 10) && same(lists[i] + 10, cycle + 10, N - 11));
+  free_arrays();
+}
+
 int main(void) {
+  test_stopping();
   test_where_the_printed_steps_fail();
   test_checks_on_any_list();
   for (int32_t n = 1; n <= MAX_N; n++)

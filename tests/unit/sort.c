@@ -147,19 +147,20 @@ static bool stop_on_last_chance(void *chances) {
 }
 
 static void test_stopping(void) {
-  size_t n = (size_t)3 * POLL_KEYS;
+  size_t n = (size_t)3 * POLL_STEPS;
   int64_t *keys = must_allocate(n, sizeof *keys);
   int64_t *order = must_allocate(n, sizeof *order);
   void *scratch = must_allocate(idemp_scratch_size(n), 1);
   for (int job = 0; job < 9; job++) {
     int chances = job % 3 + 1;
-    Sorter sorter = {scratch, idemp_fastest_scans(), stop_on_last_chance, &chances, 0, false};
+    Watch watch = {.should_stop = stop_on_last_chance, .context = &chances};
+    Sorter sorter = {scratch, idemp_fastest_scans(), &watch};
     fill_keys(job < 6 ? FULL_64_BIT : FEW_DISTINCT, &(Random){1}, keys, n);
     if (job < 3)
       idemp_sorter_sort64(&sorter, keys, n, false);
     else
       idemp_order_by(&sorter, (RankKey){keys, KEY_INT64, false}, order, n);
-    CHECK(sorter.stopped && chances == 0);
+    CHECK(watch.stopped && chances == 0);
   }
   free(keys), free(order), free(scratch);
 }
