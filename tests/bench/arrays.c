@@ -174,12 +174,14 @@ static void print_table(size_t n, int rounds) {
     printf("--:|");
   putchar('\n');
 
-  double peak_bytes[CONTENDERS] = {0};
+  double peak_bytes[CONTENDERS];
+  for (size_t i = 0; i < CONTENDERS; i++)
+    peak_bytes[i] = -1; /* until it has run */
   for (Shape shape = UNIFORM; shape < BENCHMARK_SHAPES; shape++)
     race_on(shape, n, rounds, peak_bytes);
   printf("| *most extra MB* | |");
   for (size_t i = 0; i < CONTENDERS; i++)
-    printf(" %.1f |", peak_bytes[i] / 1e6);
+    printf(peak_bytes[i] < 0 ? " |" : " %.1f |", peak_bytes[i] / 1e6);
   putchar('\n');
 }
 
