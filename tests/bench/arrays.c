@@ -109,7 +109,9 @@ static Run time_sort(const void *argument) {
 static Input make_input(Shape shape, size_t n) {
   Input input = {.arrays = (MIN_KEYS_TIMED + n - 1) / n, .n = n, .width = 4, .is_map = true};
   size_t count = input.arrays * n;
-  int64_t *wide = must_allocate(count, sizeof *wide);
+  CHECK(count > 0);
+  int64_t *wide = calloc(count, sizeof *wide);
+  CHECK(wide);
   Random random = {1};
   for (size_t i = 0; i < count; i += n)
     fill_keys(shape, &random, wide + i, n);
