@@ -83,6 +83,7 @@ static Run time_sort(const void *argument) {
   const Contender *contender = ((const Heat *)argument)->contender;
   size_t n = input->n;
   size_t bytes = n * input->width;
+  CHECK(input->arrays * bytes > 0);
   char *keys = memcpy(must_allocate(input->arrays, bytes), input->keys, input->arrays * bytes);
   Sorter sorter = idemp_sorter(must_allocate(idemp_scratch_size(n), 1));
   sorter.scans = contender->scans ? contender->scans() : NULL;
@@ -109,9 +110,7 @@ static Run time_sort(const void *argument) {
 static Input make_input(Shape shape, size_t n) {
   Input input = {.arrays = (MIN_KEYS_TIMED + n - 1) / n, .n = n, .width = 4, .is_map = true};
   size_t count = input.arrays * n;
-  CHECK(count > 0);
-  int64_t *wide = calloc(count, sizeof *wide);
-  CHECK(wide);
+  int64_t *wide = must_allocate(count, sizeof *wide);
   Random random = {1};
   for (size_t i = 0; i < count; i += n)
     fill_keys(shape, &random, wide + i, n);
@@ -123,8 +122,7 @@ static Input make_input(Shape shape, size_t n) {
     input.keys = wide;
     return input;
   }
-  int32_t *narrow = input.keys = calloc(count, sizeof *narrow);
-  CHECK(narrow);
+  int32_t *narrow = input.keys = must_allocate(count, sizeof *narrow);
   for (size_t i = 0; i < count; i++)
     narrow[i] = (int32_t)wide[i];
   free(wide);
