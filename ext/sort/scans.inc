@@ -39,12 +39,11 @@ TARGET static size_t SCAN(count_keys)(const Key *counts, size_t n) {
  */
 TARGET static void SCAN(expand)(const Key *counts, size_t n, Key first, Key *keys,
                                 size_t key_count) {
+  (void)key_count;
   enum { STRIDE = 4 };
   size_t exact_from = n;
-  for (size_t tail = 0; exact_from > 0 && tail < smaller(STRIDE, key_count);)
+  for (size_t tail = 0; exact_from > 0 && tail < STRIDE;)
     tail += (size_t)-counts[--exact_from];
-  if (key_count < STRIDE)
-    exact_from = 0;
 
   for (size_t i = 0; i < exact_from; i++) {
     Key key = first + (Key)i;
