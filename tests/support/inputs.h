@@ -14,6 +14,8 @@ uint64_t random_bits(Random *random);
 /* In 0..bound - 1. */
 size_t random_below(Random *random, size_t bound);
 
+#define PICK(random, choices) ((choices)[random_below(random, sizeof(choices) / sizeof *(choices))])
+
 typedef enum {
   UNIFORM,
   PERMUTATION,

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#define PICK(random, choices) ((choices)[random_below(random, COUNT_OF(choices))])
-
 typedef struct {
   const char *call;
   const char *columns[6];

@@ -5,8 +5,6 @@
 #include <stdbool.h>
 #include <string.h>
 
-#define PICK(random, choices) ((choices)[random_below(random, COUNT_OF(choices))])
-
 static const char *const group_values[] = {
     "NULL",
     "0",
