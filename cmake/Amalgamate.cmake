@@ -29,7 +29,7 @@ file(COPY "${EXT}/idemperm.h" DESTINATION "${OUT}")
 
 # The first two define macros that must come before the headers that they affect.
 file(GLOB_RECURSE sources RELATIVE "${EXT}" "${EXT}/*.c")
-list(PREPEND sources list/memory.c sqlite/init.c)
+list(PREPEND sources host/memory.c init.c)
 list(REMOVE_DUPLICATES sources)
 foreach(source IN LISTS sources)
   append_file("${source}")

@@ -1,7 +1,8 @@
 # The loadable module, and the static library for C callers and for linking into a program.
 
 file(GLOB IDEMPERM_ENGINE_SOURCES CONFIGURE_DEPENDS ext/core/*.c ext/sort/*.c)
-file(GLOB IDEMPERM_SQL_SOURCES CONFIGURE_DEPENDS ext/list/*.c ext/sqlite/*.c)
+file(GLOB_RECURSE IDEMPERM_SQL_SOURCES CONFIGURE_DEPENDS ext/*.c)
+list(REMOVE_ITEM IDEMPERM_SQL_SOURCES ${IDEMPERM_ENGINE_SOURCES})
 
 function(idemperm_set_warnings target)
   if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")

@@ -4,7 +4,7 @@
  */
 #include "list/json.h"
 
-#include "list/quote.h"
+#include "host/quote.h"
 #include "list/value.h"
 
 #include <string.h>

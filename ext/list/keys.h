@@ -6,7 +6,7 @@
 #ifndef IDEMP_LIST_KEYS_H
 #define IDEMP_LIST_KEYS_H
 
-#include "list/call.h"
+#include "host/call.h"
 
 /* SQLite allocates under 2 GiB at a time, and a row takes up to 8 bytes in any one block. */
 #ifndef IDEMP_MAX_ROWS

@@ -1,8 +1,8 @@
 #include "list/list.h"
 
+#include "host/quote.h"
 #include "list/json.h"
 #include "list/packed.h"
-#include "list/quote.h"
 #include "list/value.h"
 
 /* How SQLite's JSON functions know text that is already JSON. */

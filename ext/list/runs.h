@@ -5,7 +5,7 @@
 #ifndef IDEMP_LIST_RUNS_H
 #define IDEMP_LIST_RUNS_H
 
-#include "list/call.h"
+#include "host/call.h"
 #include "sort/bits.h"
 
 /* 64 places. A Runs pointer is an array of these. */

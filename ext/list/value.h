@@ -2,7 +2,7 @@
 #ifndef IDEMP_LIST_VALUE_H
 #define IDEMP_LIST_VALUE_H
 
-#include "list/call.h"
+#include "host/call.h"
 
 typedef enum {
   READ_INTEGER,

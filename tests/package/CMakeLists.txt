@@ -1,3 +1,6 @@
+add_test(NAME package/layers COMMAND ${CMAKE_COMMAND} "-DEXT=${PROJECT_SOURCE_DIR}/ext"
+         -P "${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake")
+
 find_program(IDEMPERM_GIT git)
 if(NOT IDEMPERM_DPKG)
   idemperm_skip_test(package/linkage "a Debian-like system")

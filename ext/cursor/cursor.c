@@ -1,0 +1,241 @@
+/*
+ * The virtual table and cursor behind every table-valued function.
+ *
+ * A join filters a cursor once for each outer row, so the cursor keeps its result for as long as
+ * the arguments stay the same. That also lets an UPDATE overwrite the column that it ranks.
+ *
+ * For a correlated subquery, older SQLite opens a new cursor for each row and then closes the old
+ * one. So a closing cursor leaves its result to the cursor opened last, its heir. That may belong
+ * to another, paused statement, so two rules keep a result from outliving the run that computed it:
+ * an heir uses it only under the same plan, and passes it on unused only to a cursor that was
+ * opened in the same step.
+ */
+#include "cursor/kept.h"
+#include "host/quote.h"
+
+/* Views may call the same function on one another this deep, which bounds the stack. */
+enum { MAX_NESTING = 12 };
+
+typedef struct Cursor {
+  sqlite3_vtab_cursor base;
+  Selection selection;
+  KeptResult kept;
+  bool inherited;              /* and not filtered since */
+  const struct Cursor *caller; /* while computing: the cursor whose view called this one */
+} Cursor;
+
+typedef struct {
+  sqlite3_vtab base;
+  sqlite3 *db;
+  const TableFunction *function;
+  unsigned plans_made;
+  Cursor *heir; /* the cursor opened last, until any is filtered */
+  int inheriting_cursors;
+  int64_t steps_at_heir; /* set only while there are inheriting cursors */
+  const Cursor *computing;
+} FunctionTable;
+
+static FunctionTable *table_of(const Cursor *cursor) {
+  return (FunctionTable *)cursor->base.pVtab;
+}
+
+static int report(FunctionTable *table, const Call *call, int rc) {
+  sqlite3_free(table->base.zErrMsg);
+  table->base.zErrMsg = call->message;
+  return rc;
+}
+
+static char *declaration_of(const TableFunction *function) {
+  sqlite3_str *sql = sqlite3_str_new(NULL);
+  for (int i = 0; i < function->column_count; i++)
+    sqlite3_str_appendf(sql, "%s\"%w\" %s", i ? ", " : "CREATE TABLE x(", function->columns[i].name,
+                        function->columns[i].kind == COLUMN_REAL ? "REAL" : "INTEGER");
+  for (int i = 0; i < MAX_ARGUMENTS && function->arguments[i]; i++)
+    sqlite3_str_appendf(sql, ", %s HIDDEN", function->arguments[i]);
+  sqlite3_str_appendall(sql, ")");
+  return sqlite3_str_finish(sql);
+}
+
+static int table_connect(sqlite3 *db, void *data, int argc, const char *const *argv,
+                         sqlite3_vtab **vtab, char **error) {
+  (void)argc, (void)argv, (void)error;
+  const TableFunction *function = data;
+  char *declaration = declaration_of(function);
+  int rc = declaration ? sqlite3_declare_vtab(db, declaration) : SQLITE_NOMEM;
+  sqlite3_free(declaration);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (!function->reads_tables)
+    sqlite3_vtab_config(db, SQLITE_VTAB_INNOCUOUS);
+  FunctionTable *table = sqlite3_malloc(sizeof *table);
+  if (!table)
+    return SQLITE_NOMEM;
+  *table = (FunctionTable){.db = db, .function = function};
+  *vtab = &table->base;
+  return SQLITE_OK;
+}
+
+static int table_disconnect(sqlite3_vtab *vtab) {
+  sqlite3_free(vtab);
+  return SQLITE_OK;
+}
+
+static int table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
+  FunctionTable *table = (FunctionTable *)vtab;
+  info->idxNum = (int)(table->plans_made++ & INT32_MAX);
+  return idemp_plan_choose(table->function, info);
+}
+
+/* SQLite adds to these counters whenever sqlite3_step returns. */
+static int64_t steps_taken(sqlite3 *db) {
+  int64_t steps = 0;
+  for (sqlite3_stmt *each = sqlite3_next_stmt(db, NULL); each; each = sqlite3_next_stmt(db, each))
+    steps += sqlite3_stmt_status(each, SQLITE_STMTSTATUS_VM_STEP, 0);
+  return steps;
+}
+
+static void set_inherited(Cursor *cursor, bool inherited) {
+  table_of(cursor)->inheriting_cursors += inherited - cursor->inherited;
+  cursor->inherited = inherited;
+}
+
+static int cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **base) {
+  Cursor *cursor = allocate_zeroed(sizeof *cursor);
+  if (!cursor)
+    return SQLITE_NOMEM;
+  FunctionTable *table = (FunctionTable *)vtab;
+  table->heir = cursor;
+  if (table->inheriting_cursors > 0)
+    table->steps_at_heir = steps_taken(table->db);
+  *base = &cursor->base;
+  return SQLITE_OK;
+}
+
+static int cursor_close(sqlite3_vtab_cursor *base) {
+  Cursor *cursor = (Cursor *)base;
+  FunctionTable *table = table_of(cursor);
+  Cursor *heir = table->heir;
+  table->heir = NULL;
+  if (heir && heir != cursor &&
+      (!cursor->inherited || table->steps_at_heir == steps_taken(table->db))) {
+    heir->kept = cursor->kept;
+    set_inherited(heir, true);
+  } else {
+    idemp_kept_drop(&cursor->kept);
+  }
+  set_inherited(cursor, false);
+  idemp_selection_free(&cursor->selection);
+  sqlite3_free(cursor);
+  return SQLITE_OK;
+}
+
+static int check_nesting(Call *call, const Cursor *caller, const Plan *plan) {
+  for (int depth = 1; caller; caller = caller->caller, depth++) {
+    if (idemp_kept_matches(&caller->kept, plan) || depth == MAX_NESTING)
+      return idemp_fail(call, SQLITE_ERROR,
+                        "%s reads itself, or lies under %d nested calls; store an inner result in "
+                        "a table",
+                        idemp_quote_value(plan->arguments[SOURCE_ARGUMENT]).text, MAX_NESTING);
+  }
+  return SQLITE_OK;
+}
+
+static int compute_result(Call *call, Cursor *cursor, const Plan *plan) {
+  FunctionTable *table = table_of(cursor);
+  const TableFunction *function = table->function;
+  if (!plan->arguments[SOURCE_ARGUMENT])
+    return idemp_fail(call, SQLITE_ERROR,
+                      "no source was given, or a RIGHT JOIN hid it from this SQLite; write %s",
+                      function->usage);
+  int rc = check_nesting(call, table->computing, plan);
+  if (rc != SQLITE_OK)
+    return rc;
+
+  cursor->caller = table->computing;
+  table->computing = cursor;
+  rc = idemp_kept_compute(call, &cursor->kept, function, plan);
+  table->computing = cursor->caller;
+  return rc;
+}
+
+static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char *plan_text,
+                         int argc, sqlite3_value **argv) {
+  (void)argc;
+  Cursor *cursor = (Cursor *)base;
+  FunctionTable *table = table_of(cursor);
+  Call call = {table->db, table->function->name, NULL};
+  Plan plan = idemp_plan_read(plan_text, argv);
+  bool is_ours = !cursor->inherited || cursor->kept.plan_number == plan_number;
+  set_inherited(cursor, false);
+  table->heir = NULL;
+
+  int rc = SQLITE_OK;
+  if (!cursor->kept.rows || !is_ours || !idemp_kept_matches(&cursor->kept, &plan)) {
+    idemp_kept_drop(&cursor->kept);
+    cursor->kept.plan_number = plan_number;
+    rc = compute_result(&call, cursor, &plan);
+  }
+  if (rc == SQLITE_OK)
+    rc = idemp_selection_begin(&call, cursor->kept.rows, &plan, &cursor->selection);
+  if (rc != SQLITE_OK) {
+    idemp_selection_free(&cursor->selection);
+    idemp_kept_drop(&cursor->kept);
+    return report(table, &call, rc);
+  }
+  return SQLITE_OK;
+}
+
+static int cursor_next(sqlite3_vtab_cursor *base) {
+  selection_advance(&((Cursor *)base)->selection);
+  return SQLITE_OK;
+}
+
+static int cursor_eof(sqlite3_vtab_cursor *base) {
+  return selection_at_end(&((Cursor *)base)->selection);
+}
+
+/* SQLite withholds an argument that comes from a later table, and would compare it with this. */
+static int argument_column(const Cursor *cursor, sqlite3_context *context, int argument) {
+  FunctionTable *table = table_of(cursor);
+  if (cursor->kept.arguments[argument]) {
+    sqlite3_result_value(context, cursor->kept.arguments[argument]);
+    return SQLITE_OK;
+  }
+  Call call = {table->db, table->function->name, NULL};
+  return report(table, &call,
+                idemp_fail(&call, SQLITE_ERROR,
+                           "argument %d was not given; if it comes from another table, put that "
+                           "table first in the join",
+                           argument + 1));
+}
+
+static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
+  const Cursor *cursor = (Cursor *)base;
+  const IndexedResult *rows = cursor->kept.rows;
+  if (column >= rows->function->column_count)
+    return argument_column(cursor, context, column - rows->function->column_count);
+  Cell cell = rows->function->cell(rows->result, column, selection_place(&cursor->selection));
+  if (cell.type == SQLITE_INTEGER)
+    sqlite3_result_int64(context, cell.integer);
+  else if (cell.type == SQLITE_FLOAT)
+    sqlite3_result_double(context, cell.real);
+  return SQLITE_OK;
+}
+
+static int cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
+  *rowid = (sqlite3_int64)selection_place(&((Cursor *)base)->selection) + 1;
+  return SQLITE_OK;
+}
+
+const sqlite3_module idemp_table_module = {
+    .xConnect = table_connect,
+    .xDisconnect = table_disconnect,
+    .xBestIndex = table_best_index,
+    .xOpen = cursor_open,
+    .xClose = cursor_close,
+    .xFilter = cursor_filter,
+    .xNext = cursor_next,
+    .xEof = cursor_eof,
+    .xColumn = cursor_column,
+    .xRowid = cursor_rowid,
+};

@@ -1,0 +1,53 @@
+#include "cursor/kept.h"
+
+int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *function,
+                       const Plan *plan) {
+  for (int i = 0; i < MAX_ARGUMENTS; i++)
+    if (plan->arguments[i] && !(kept->arguments[i] = sqlite3_value_dup(plan->arguments[i])))
+      return SQLITE_NOMEM;
+  kept->rows =
+      allocate_zeroed(sizeof(IndexedResult) + (size_t)function->column_count * sizeof(int64_t *));
+  if (!kept->rows)
+    return SQLITE_NOMEM;
+  kept->rows->function = function;
+  kept->rows->result = allocate_zeroed(function->result_size);
+  if (!kept->rows->result)
+    return SQLITE_NOMEM;
+  return function->compute(call, kept->arguments, plan->last_column, kept->rows->result);
+}
+
+/* Only text and BLOBs make results worth keeping, so numbers are never the same. */
+static bool is_same_argument(sqlite3_value *a, sqlite3_value *b) {
+  int type = a ? sqlite3_value_type(a) : SQLITE_NULL;
+  if (type != (b ? sqlite3_value_type(b) : SQLITE_NULL))
+    return false;
+  if (type != SQLITE_TEXT && type != SQLITE_BLOB)
+    return type == SQLITE_NULL;
+  const void *a_bytes = type == SQLITE_TEXT ? sqlite3_value_text(a) : sqlite3_value_blob(a);
+  const void *b_bytes = type == SQLITE_TEXT ? sqlite3_value_text(b) : sqlite3_value_blob(b);
+  int size = sqlite3_value_bytes(a);
+  return a_bytes && b_bytes && size == sqlite3_value_bytes(b) &&
+         memcmp(a_bytes, b_bytes, (size_t)size) == 0;
+}
+
+bool idemp_kept_matches(const KeptResult *kept, const Plan *plan) {
+  for (int i = 0; i < MAX_ARGUMENTS; i++)
+    if (!is_same_argument(kept->arguments[i], plan->arguments[i]))
+      return false;
+  return true;
+}
+
+void idemp_kept_drop(KeptResult *kept) {
+  IndexedResult *rows = kept->rows;
+  if (rows) {
+    for (int column = 0; column < rows->function->column_count; column++)
+      sqlite3_free(rows->indexes[column]);
+    if (rows->result)
+      rows->function->release(rows->result);
+    sqlite3_free(rows->result);
+    sqlite3_free(rows);
+  }
+  for (int i = 0; i < MAX_ARGUMENTS; i++)
+    sqlite3_value_free(kept->arguments[i]);
+  *kept = (KeptResult){0};
+}

@@ -1,0 +1,47 @@
+/* Which places of a result a plan asks for, and in what order. */
+#ifndef IDEMP_CURSOR_SELECTION_H
+#define IDEMP_CURSOR_SELECTION_H
+
+#include "cursor/plan.h"
+
+/* A result, with the indexes that lookups have built on it. */
+typedef struct {
+  const TableFunction *function;
+  Result *result;
+  int64_t *indexes[]; /* for each column, its order (see sort/rank.h) or NULL */
+} IndexedResult;
+
+/* Walks next..end through `order`, then looks for the same bounds in each later section. */
+typedef struct {
+  const IndexedResult *rows;
+  const int64_t *order; /* NULL for the result's own */
+  size_t next;
+  size_t end;
+  size_t next_section;
+  size_t mirror; /* unless 0, the walk runs backwards: step i is at mirror - 1 - i */
+  Bounds bounds;
+  int64_t *own_order;
+} Selection;
+
+/* `selection` is zeroed, or was used before. */
+int idemp_selection_begin(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection);
+
+void idemp_selection_enter_section(Selection *selection);
+
+void idemp_selection_free(Selection *selection);
+
+static inline bool selection_at_end(const Selection *selection) {
+  return selection->next == selection->end;
+}
+
+static inline size_t selection_place(const Selection *selection) {
+  size_t i = selection->mirror ? selection->mirror - 1 - selection->next : selection->next;
+  return selection->order ? row_of(selection->order[i]) : i;
+}
+
+static inline void selection_advance(Selection *selection) {
+  if (++selection->next == selection->end)
+    idemp_selection_enter_section(selection);
+}
+
+#endif

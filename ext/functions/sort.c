@@ -1,0 +1,84 @@
+/* idemp_sort and idemp_counts: the values in order, one by one or as a multiset. */
+#include "functions/functions.h"
+
+typedef struct {
+  Result result;
+  Keys values;
+  Keys starts; /* for idemp_counts: where each distinct value begins */
+} Sorted;
+
+static int compute_sort(Call *call, sqlite3_value *const *arguments, int last_column,
+                        Result *result) {
+  (void)last_column;
+  Sorted *sorted = (Sorted *)result;
+  Rows *rows = NULL;
+  int rc = idemp_source_read(call, arguments, FOR_SORTING, &rows);
+  if (rc == SQLITE_OK) {
+    sorted->values = take_keys(&rows->terms[0]);
+    rc = idemp_keys_sort(call, &sorted->values, rows->order.directions[0]);
+  }
+  idemp_rows_free(rows);
+  result->count = sorted->values.count;
+  return rc;
+}
+
+static void release_sorted(Result *result) {
+  idemp_keys_free(&((Sorted *)result)->values);
+  idemp_keys_free(&((Sorted *)result)->starts);
+}
+
+enum { SORT_POS, SORT_VALUE, SORT_COLUMNS };
+
+static Cell sort_cell(const Result *result, int column, size_t place) {
+  return column == SORT_POS ? count_cell(place + 1)
+                            : key_cell(&((const Sorted *)result)->values, place);
+}
+
+const TableFunction idemp_sort_function = {
+    .name = "idemp_sort",
+    .usage = "idemp_sort(list [, order]) or idemp_sort(table, order)",
+    .columns = (const ResultColumn[]){{"pos", COLUMN_PLACE}, {"value", COLUMN_VALUE}},
+    .column_count = SORT_COLUMNS,
+    .arguments = {"idemp_source", "idemp_order"},
+    .reads_tables = true,
+    .result_size = sizeof(Sorted),
+    .compute = compute_sort,
+    .cell = sort_cell,
+    .release = release_sorted,
+};
+
+static int compute_counts(Call *call, sqlite3_value *const *arguments, int last_column,
+                          Result *result) {
+  Sorted *sorted = (Sorted *)result;
+  int rc = compute_sort(call, arguments, last_column, result);
+  for (size_t place = 0; place < sorted->values.count && rc == SQLITE_OK; place++)
+    if (starts_run(&sorted->values, place))
+      rc = append_key(call, &sorted->starts, (int64_t)place);
+  result->count = sorted->starts.count;
+  return rc;
+}
+
+enum { COUNTS_VALUE, COUNTS_COUNT, COUNTS_COLUMNS };
+
+static Cell counts_cell(const Result *result, int column, size_t place) {
+  const Sorted *sorted = (const Sorted *)result;
+  size_t start = (size_t)key_at(&sorted->starts, place);
+  if (column == COUNTS_VALUE)
+    return key_cell(&sorted->values, start);
+  bool is_last = place + 1 == result->count;
+  return count_cell((is_last ? sorted->values.count : (size_t)key_at(&sorted->starts, place + 1)) -
+                    start);
+}
+
+const TableFunction idemp_counts_function = {
+    .name = "idemp_counts",
+    .usage = "idemp_counts(list [, order]) or idemp_counts(table, order)",
+    .columns = (const ResultColumn[]){{"value", COLUMN_VALUE}, {"count", COLUMN_VALUE}},
+    .column_count = COUNTS_COLUMNS,
+    .arguments = {"idemp_source", "idemp_order"},
+    .reads_tables = true,
+    .result_size = sizeof(Sorted),
+    .compute = compute_counts,
+    .cell = counts_cell,
+    .release = release_sorted,
+};

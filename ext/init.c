@@ -1,0 +1,70 @@
+/* The entry point. It only registers. */
+#if defined(SQLITE_CORE)
+#define IDEMP_EXPORT
+#elif defined(_WIN32)
+#define IDEMP_EXPORT __declspec(dllexport)
+#elif defined(__GNUC__)
+#define IDEMP_EXPORT __attribute__((visibility("default")))
+#endif
+
+#include "functions/functions.h"
+#include "idemperm.h"
+#include "source/collation.h"
+#include "source/scan.h"
+
+#ifndef SQLITE_CORE
+const sqlite3_api_routines *_Atomic idemp_host_api;
+#endif
+
+enum {
+  OLDEST_SQLITE = 3031000,
+  /* SQLITE_RESULT_SUBTYPE, which hosts from 3.45 want for JSON results and older ones ignore. */
+  MAY_RETURN_JSON = 0x001000000,
+  FUNCTION_FLAGS = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS | MAY_RETURN_JSON,
+};
+
+/* Registers everything, or removes it. */
+static int register_all(sqlite3 *db, bool removing) {
+  static const SqlFunction *const lists[] = {idemp_scan_functions, idemp_aggregate_functions,
+                                             idemp_list_functions, idemp_paper_functions, NULL};
+  static const TableFunction *const tables[] = {&idemp_sort_function,   &idemp_rank_function,
+                                                &idemp_counts_function, &idemp_forms_function,
+                                                &idemp_each_function,   NULL};
+  int rc = SQLITE_OK;
+  for (const SqlFunction *const *list = lists; *list; list++) {
+    for (const SqlFunction *f = *list; f->name && (rc == SQLITE_OK || removing); f++) {
+      SqlFunction callbacks = removing ? (SqlFunction){0} : *f;
+      rc = sqlite3_create_function(db, f->name, f->argument_count, FUNCTION_FLAGS, (void *)f,
+                                   callbacks.scalar, callbacks.step, callbacks.final);
+    }
+  }
+  for (const TableFunction *const *t = tables; *t && (rc == SQLITE_OK || removing); t++)
+    rc = sqlite3_create_module(db, (*t)->name, removing ? NULL : &idemp_table_module, (void *)*t);
+  if (rc == SQLITE_OK || removing)
+    rc = sqlite3_create_module(db, COLLATION_PROBE, removing ? NULL : &idemp_collation_probe, NULL);
+  return rc;
+}
+
+IDEMP_EXPORT int sqlite3_idemperm_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+#ifdef SQLITE_CORE
+  (void)api;
+#else
+  idemp_host_api = api;
+#endif
+  if (sqlite3_libversion_number() < OLDEST_SQLITE) {
+    if (error)
+      *error = sqlite3_mprintf("idemperm needs SQLite 3.31.0 or later, and this is %s",
+                               sqlite3_libversion());
+    return SQLITE_ERROR;
+  }
+  /* Under SELECT load_extension(...) nothing can be replaced, and a second load has no need to. */
+  sqlite3_stmt *probe = NULL;
+  int rc = register_all(db, false);
+  if (rc == SQLITE_BUSY &&
+      sqlite3_prepare_v2(db, "SELECT 1 FROM " COLLATION_PROBE, -1, &probe, NULL) == SQLITE_OK)
+    return sqlite3_finalize(probe);
+  /* SQLite unloads a module that fails, so nothing may be left pointing into it. */
+  if (rc != SQLITE_OK)
+    register_all(db, true);
+  return rc;
+}

@@ -1,0 +1,177 @@
+#include "source/order.h"
+
+#include "host/quote.h"
+#include "list/value.h"
+
+#include <string.h>
+
+typedef struct {
+  Call *call;
+  const Relation *relation;
+  const char *text;
+  const char *at; /* never at a space */
+} OrderParser;
+
+static void advance(OrderParser *parser, size_t length) {
+  parser->at += length;
+  while (is_space(*parser->at))
+    parser->at++;
+}
+
+static OrderParser start_parser(Call *call, const char *text, const Relation *relation) {
+  OrderParser parser = {call, relation, text, text};
+  advance(&parser, 0);
+  return parser;
+}
+
+static size_t word_length(const char *at) {
+  size_t length = 0;
+  for (;; length++) {
+    unsigned char c = (unsigned char)at[length];
+    bool is_letter = (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
+    if (!is_letter && !is_digit(at[length]) && c != '_' && c != '$' && c < 0x80)
+      return length;
+  }
+}
+
+static bool accept_word(OrderParser *parser, const char *word) {
+  size_t length = strlen(word);
+  if (word_length(parser->at) != length || sqlite3_strnicmp(parser->at, word, (int)length) != 0)
+    return false;
+  advance(parser, length);
+  return true;
+}
+
+/* Takes both words or neither, so that a column may be called "order" or "partition". */
+static bool accept_words(OrderParser *parser, const char *first, const char *second) {
+  OrderParser ahead = *parser;
+  if (!accept_word(&ahead, first) || !accept_word(&ahead, second))
+    return false;
+  *parser = ahead;
+  return true;
+}
+
+static bool accept_comma(OrderParser *parser) {
+  if (*parser->at != ',')
+    return false;
+  advance(parser, 1);
+  return true;
+}
+
+static int refuse_order(const OrderParser *parser, const char *expected) {
+  return idemp_fail(parser->call, SQLITE_ERROR, "found %s in %s; expected %s",
+                    *parser->at ? idemp_quote_name(parser->at).text : "nothing more",
+                    idemp_quote_name(parser->text).text, expected);
+}
+
+/* Copies out the name in "...", `...` or [...], and returns its length as written; 0 if unclosed.
+ */
+static size_t unquote(const char *at, char *name) {
+  char close = (char)(*at == '[' ? ']' : *at);
+  for (size_t i = 1; at[i] != '\0'; i++) {
+    if (at[i] == close && (close == ']' || at[++i] != close)) {
+      *name = '\0';
+      return i + (close == ']');
+    }
+    *name++ = at[i];
+  }
+  return 0;
+}
+
+static int parse_name(OrderParser *parser, int *column) {
+  const char *at = parser->at;
+  char *name = allocate_array(strlen(at) + 1, 1);
+  if (!name)
+    return SQLITE_NOMEM;
+  size_t length = word_length(at);
+  memcpy(name, at, length);
+  name[length] = '\0';
+  if (*at == '"' || *at == '`' || *at == '[')
+    length = unquote(at, name);
+
+  int rc = length == 0
+               ? refuse_order(parser, "a column's name")
+               : idemp_relation_require_column(parser->call, parser->relation, name, column);
+  sqlite3_free(name);
+  advance(parser, length);
+  return rc;
+}
+
+static int parse_next_name(OrderParser *parser, int *columns, int *count) {
+  if (*count == ORDER_MAX_NAMES)
+    return idemp_fail(parser->call, SQLITE_ERROR,
+                      "the order has more than %d names in one clause; use fewer", ORDER_MAX_NAMES);
+  return parse_name(parser, &columns[(*count)++]);
+}
+
+static Direction parse_direction(OrderParser *parser) {
+  Direction direction = direction_of(!accept_word(parser, "ASC") && accept_word(parser, "DESC"));
+  if (accept_words(parser, "NULLS", "FIRST"))
+    direction.nulls = NULLS_FIRST;
+  else if (accept_words(parser, "NULLS", "LAST"))
+    direction.nulls = NULLS_LAST;
+  else if (accept_words(parser, "IGNORE", "NULLS"))
+    direction.nulls = NULLS_IGNORED;
+  return direction;
+}
+
+#define DIRECTIONS "ASC or DESC, then NULLS FIRST, NULLS LAST or IGNORE NULLS"
+
+static int parse_named_terms(OrderParser *parser, Order *order) {
+  int rc = SQLITE_OK;
+  bool partitioned = accept_words(parser, "PARTITION", "BY");
+  for (bool more = partitioned; more; more = accept_comma(parser))
+    if ((rc = parse_next_name(parser, order->partition_columns, &order->partition_count)))
+      return rc;
+  if (!accept_words(parser, "ORDER", "BY") && partitioned)
+    return refuse_order(parser, "ORDER BY");
+  do {
+    if ((rc = parse_next_name(parser, order->term_columns, &order->term_count)))
+      return rc;
+    order->directions[order->term_count - 1] = parse_direction(parser);
+  } while (accept_comma(parser));
+  return *parser->at ? refuse_order(parser, DIRECTIONS) : SQLITE_OK;
+}
+
+int idemp_order_parse(Call *call, const char *text, const Relation *relation, Order *order) {
+  OrderParser parser = start_parser(call, text ? text : "", relation);
+  order->partition_count = 0;
+  order->term_count = 1;
+  order->directions[0] = direction_of(false);
+  if (!relation) {
+    accept_words(&parser, "ORDER", "BY");
+    order->directions[0] = parse_direction(&parser);
+    return *parser.at ? refuse_order(&parser, DIRECTIONS ", and no name: a list has no columns")
+                      : SQLITE_OK;
+  }
+  order->term_columns[0] = idemp_relation_column(relation, parser.text);
+  if (order->term_columns[0] != NO_COLUMN)
+    return SQLITE_OK;
+  order->term_count = 0;
+  return parse_named_terms(&parser, order);
+}
+
+int idemp_column_parse(Call *call, const char *text, const Relation *relation, int *column) {
+  *column = idemp_relation_column(relation, text);
+  if (*column != NO_COLUMN)
+    return SQLITE_OK;
+  OrderParser parser = start_parser(call, text, relation);
+  int rc = parse_name(&parser, column);
+  return rc == SQLITE_OK && *parser.at ? refuse_order(&parser, "only a column's name") : rc;
+}
+
+int idemp_text_argument(Call *call, sqlite3_value *value, const char *role, const char **text) {
+  *text = NULL;
+  int type = value ? sqlite3_value_type(value) : SQLITE_NULL;
+  if (type == SQLITE_NULL)
+    return SQLITE_OK;
+  if (type == SQLITE_TEXT) {
+    *text = (const char *)sqlite3_value_text(value);
+    if (!*text)
+      return SQLITE_NOMEM;
+    if (strlen(*text) == (size_t)sqlite3_value_bytes(value))
+      return SQLITE_OK;
+  }
+  return idemp_fail(call, SQLITE_ERROR, "%s is %s; expected text in single quotes, with no NUL",
+                    role, idemp_quote_value(value).text);
+}

@@ -1,0 +1,98 @@
+#include "source/source.h"
+
+#include "host/quote.h"
+#include "list/list.h"
+#include "source/scan.h"
+
+typedef struct {
+  sqlite3_value *source;
+  const char *order;
+  const char *id_column;
+  Purpose purpose;
+} Request;
+
+static int read_list_source(Call *call, Request request, Rows *rows) {
+  List list = {0};
+  ListKind kind;
+  int rc = idemp_list_read(call, request.source, &list, &kind);
+  const char *column = request.purpose == FOR_FORMS ? request.order : request.id_column;
+  if (rc == SQLITE_OK && column)
+    rc = idemp_fail(call, SQLITE_ERROR, "a list has no column %s; leave that argument out%s",
+                    idemp_quote_name(column).text,
+                    request.id_column ? ", and give ids to idemp_collect(value, id)" : "");
+  if (rc == SQLITE_OK)
+    rc = idemp_order_parse(call, request.order, NULL, &rows->order);
+  if (rc == SQLITE_OK && rows->order.directions[0].nulls == NULLS_IGNORED)
+    rc = idemp_list_drop_nulls(call, &list);
+  rows->terms[0] = list.values;
+  rows->ids = list.ids;
+  return rc;
+}
+
+static int parse_table_order(Call *call, Request request, const Relation *relation, Order *order) {
+  if (!request.order)
+    return idemp_fail(call, SQLITE_ERROR, "%s needs a column; write %s(%s, 'column')",
+                      relation->name, call->function, idemp_quote_name(relation->name).text);
+  if (request.purpose == FOR_FORMS)
+    return idemp_column_parse(call, request.order, relation, &order->term_columns[0]);
+  int rc = idemp_order_parse(call, request.order, relation, order);
+  if (rc == SQLITE_OK && request.purpose == FOR_SORTING &&
+      order->partition_count + order->term_count > 1)
+    return idemp_fail(call, SQLITE_ERROR,
+                      "%s names more than one column; for several terms or PARTITION BY, use "
+                      "idemp_rank",
+                      idemp_quote_name(request.order).text);
+  return rc;
+}
+
+static int choose_id_column(Call *call, Request request, const Relation *relation, int *column) {
+  if (request.id_column)
+    return idemp_column_parse(call, request.id_column, relation, column);
+  *column = relation->id_column;
+  if (*column != NO_COLUMN)
+    return SQLITE_OK;
+  return idemp_fail(call, SQLITE_ERROR,
+                    "%s has no rowid to use as id; name an integer id_column as the third argument",
+                    relation->name);
+}
+
+static int read_table_source(Call *call, Request request, Rows *rows) {
+  const char *name;
+  int rc = idemp_text_argument(call, request.source, "the table's name", &name);
+  if (rc != SQLITE_OK)
+    return rc;
+  Relation relation;
+  int id_column = NO_COLUMN;
+  rc = idemp_relation_open(call, name, &relation);
+  if (rc == SQLITE_OK)
+    rc = parse_table_order(call, request, &relation, &rows->order);
+  if (rc == SQLITE_OK && request.purpose == FOR_RANKING)
+    rc = choose_id_column(call, request, &relation, &id_column);
+  if (rc == SQLITE_OK)
+    rc = idemp_scan(call, &relation, id_column, rows);
+  idemp_relation_close(&relation);
+  return rc;
+}
+
+int idemp_source_read(Call *call, sqlite3_value *const *arguments, Purpose purpose, Rows **rows) {
+  *rows = allocate_zeroed(sizeof **rows);
+  if (!*rows)
+    return SQLITE_NOMEM;
+  (*rows)->order.term_count = 1;
+  Request request = {.source = arguments[SOURCE_ARGUMENT], .purpose = purpose};
+  int type = sqlite3_value_type(request.source);
+  if (type == SQLITE_NULL)
+    return SQLITE_OK;
+
+  ListKind kind = NOT_A_LIST;
+  int rc = idemp_text_argument(call, arguments[ORDER_ARGUMENT], "the order", &request.order);
+  if (rc == SQLITE_OK)
+    rc = idemp_text_argument(call, arguments[ID_ARGUMENT], "id_column", &request.id_column);
+  if (rc == SQLITE_OK)
+    rc = idemp_list_kind(request.source, &kind);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (type == SQLITE_TEXT && kind == NOT_A_LIST)
+    return read_table_source(call, request, *rows);
+  return read_list_source(call, request, *rows);
+}
