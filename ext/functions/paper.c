@@ -1,6 +1,7 @@
 /* The paper's transformations in SQL. Each checks the form of its input, then runs core/. */
 #include "functions/list_function.h"
 #include "functions/paper_input.h"
+#include "list/sorting.h"
 
 /* What a step works on. `other` is n spare elements, or the permutation of a rearrangement. */
 typedef struct {
@@ -92,22 +93,18 @@ static int rearrange_list(Call *call, List *list, int32_t *p, const PaperFunctio
   if (!positions)
     return SQLITE_NOMEM;
   for (int32_t i = 0; i < n; i++)
-    positions[i] = i;
+    positions[i] = i + 1;
   int rc = run_step(call, function, (Operands){positions, p, n, NULL});
 
-  List moved = {.has_ids = list->has_ids};
-  for (size_t i = 0; i < list->values.count && rc == SQLITE_OK; i++) {
-    size_t row = (size_t)positions[i];
-    rc = append_key_or_null(call, &moved.values, key_at(&list->values, row),
-                            is_null_at(&list->values, row));
-    if (rc == SQLITE_OK && list->has_ids)
-      rc = append_id(call, &moved.ids, id_at(&list->ids, row));
-    if (rc == SQLITE_OK)
-      rc = poll_interrupt(call, i);
-  }
+  int64_t *order = allocate_array((size_t)n, sizeof *order);
+  for (int32_t i = 0; order && i < n; i++)
+    order[i] = positions[i];
   sqlite3_free(positions);
-  idemp_list_free(list);
-  *list = moved;
+  if (rc == SQLITE_OK)
+    rc = order ? idemp_keys_rearrange(call, &list->values, order) : SQLITE_NOMEM;
+  if (rc == SQLITE_OK && list->has_ids)
+    rc = idemp_ids_rearrange(call, &list->ids, order);
+  sqlite3_free(order);
   return rc;
 }
 

@@ -37,7 +37,7 @@ static int put_in_id_order(Call *call, Rows *rows) {
   int64_t *order = NULL;
   int rc = idemp_keys_order(call, &rows->ids.stored, direction_of(false), &order);
   if (rc == SQLITE_OK)
-    rc = idemp_keys_rearrange(call, &rows->ids.stored, order);
+    rc = idemp_ids_rearrange(call, &rows->ids, order);
   if (rc == SQLITE_OK)
     rc = idemp_keys_rearrange(call, &rows->groups, order);
   for (int term = 0; term < rows->order.term_count && rc == SQLITE_OK; term++)

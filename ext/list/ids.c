@@ -1,5 +1,7 @@
 #include "list/ids.h"
 
+#include "list/sorting.h"
+
 int idemp_ids_store(Call *call, Ids *ids) {
   int rc = SQLITE_OK;
   for (size_t row = 0; row < ids->count && rc == SQLITE_OK; row++)
@@ -12,4 +14,18 @@ bool idemp_ids_ascend(const Ids *ids) {
     if (id_at(ids, row) < id_at(ids, row - 1))
       return false;
   return true;
+}
+
+int idemp_ids_rearrange(Call *call, Ids *ids, const int64_t *order) {
+  int rc = ids->stored.count ? SQLITE_OK : idemp_ids_store(call, ids);
+  if (rc == SQLITE_OK)
+    rc = idemp_keys_rearrange(call, &ids->stored, order);
+  if (rc != SQLITE_OK || ids->count == 0)
+    return rc;
+  ids->first = id_at(ids, 0);
+  for (size_t row = 1; row < ids->count; row++)
+    if (!continues_ids(ids, row, id_at(ids, row)))
+      return SQLITE_OK;
+  idemp_keys_free(&ids->stored);
+  return SQLITE_OK;
 }

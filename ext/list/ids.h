@@ -14,6 +14,10 @@ static inline int64_t id_at(const Ids *ids, size_t row) {
   return ids->stored.count ? key_at(&ids->stored, row) : ids->first + (int64_t)row;
 }
 
+static inline bool continues_ids(const Ids *ids, size_t row, int64_t id) {
+  return id > ids->first && (uint64_t)id - (uint64_t)ids->first == row;
+}
+
 /* Writes out the consecutive ids so far, for the first id that breaks their run. */
 int idemp_ids_store(Call *call, Ids *ids);
 
@@ -21,8 +25,7 @@ static inline int append_id(Call *call, Ids *ids, int64_t id) {
   int rc = SQLITE_OK;
   if (ids->count == 0) {
     ids->first = id;
-  } else if (ids->stored.count || id <= ids->first ||
-             (uint64_t)id - (uint64_t)ids->first != ids->count) {
+  } else if (ids->stored.count || !continues_ids(ids, ids->count, id)) {
     rc = ids->stored.count ? SQLITE_OK : idemp_ids_store(call, ids);
     if (rc == SQLITE_OK)
       rc = append_key(call, &ids->stored, id);
@@ -32,5 +35,8 @@ static inline int append_id(Call *call, Ids *ids, int64_t id) {
 }
 
 bool idemp_ids_ascend(const Ids *ids);
+
+/* Rearranges the ids into `order` (see sort/rank.h). */
+int idemp_ids_rearrange(Call *call, Ids *ids, const int64_t *order);
 
 #endif
