@@ -12,16 +12,12 @@
 #include "source/collation.h"
 #include "source/scan.h"
 
-#ifndef SQLITE_CORE
-const sqlite3_api_routines *_Atomic idemp_host_api;
-#endif
-
-enum {
-  OLDEST_SQLITE = 3031000,
+static int flags_of(const SqlFunction *function) {
   /* SQLITE_RESULT_SUBTYPE, which hosts from 3.45 want for JSON results and older ones ignore. */
-  MAY_RETURN_JSON = 0x001000000,
-  FUNCTION_FLAGS = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS | MAY_RETURN_JSON,
-};
+  const int may_return_json = 0x001000000;
+  return SQLITE_UTF8 | SQLITE_INNOCUOUS | may_return_json |
+         (function->varies ? 0 : SQLITE_DETERMINISTIC);
+}
 
 /* Registers everything, or removes it. */
 static int register_all(sqlite3 *db, bool removing) {
@@ -34,7 +30,7 @@ static int register_all(sqlite3 *db, bool removing) {
   for (const SqlFunction *const *list = lists; *list; list++) {
     for (const SqlFunction *f = *list; f->name && (rc == SQLITE_OK || removing); f++) {
       SqlFunction callbacks = removing ? (SqlFunction){0} : *f;
-      rc = sqlite3_create_function(db, f->name, f->argument_count, FUNCTION_FLAGS, (void *)f,
+      rc = sqlite3_create_function(db, f->name, f->argument_count, flags_of(f), (void *)f,
                                    callbacks.scalar, callbacks.step, callbacks.final);
     }
   }
@@ -46,17 +42,8 @@ static int register_all(sqlite3 *db, bool removing) {
 }
 
 IDEMP_EXPORT int sqlite3_idemperm_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
-#ifdef SQLITE_CORE
-  (void)api;
-#else
-  idemp_host_api = api;
-#endif
-  if (sqlite3_libversion_number() < OLDEST_SQLITE) {
-    if (error)
-      *error = sqlite3_mprintf("idemperm needs SQLite 3.31.0 or later, and this is %s",
-                               sqlite3_libversion());
+  if (idemp_adopt_host(api, error) != SQLITE_OK)
     return SQLITE_ERROR;
-  }
   /* Under SELECT load_extension(...) nothing can be replaced, and a second load has no need to. */
   sqlite3_stmt *probe = NULL;
   int rc = register_all(db, false);
@@ -68,3 +55,12 @@ IDEMP_EXPORT int sqlite3_idemperm_init(sqlite3 *db, char **error, const sqlite3_
     register_all(db, true);
   return rc;
 }
+
+#ifndef SQLITE_CORE
+/* SQLite tries this name before one made from the file's, so the file may be renamed. */
+IDEMP_EXPORT int sqlite3_extension_init(sqlite3 *db, char **error, const sqlite3_api_routines *api);
+
+int sqlite3_extension_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+  return sqlite3_idemperm_init(db, error, api);
+}
+#endif

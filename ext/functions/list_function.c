@@ -58,6 +58,6 @@ static void call_version(sqlite3_context *context, int argc, sqlite3_value **arg
 const SqlFunction idemp_list_functions[] = {
     {"idemp_json", 1, idemp_call_list_function, .detail = &(const ListFunction){apply_json}},
     {"idemp_dense", 1, idemp_call_list_function, .detail = &(const ListFunction){apply_dense}},
-    {"idemp_version", 0, .scalar = call_version},
+    {"idemp_version", 0, .scalar = call_version, .varies = true},
     {0},
 };

@@ -12,4 +12,7 @@ extern const sqlite3_api_routines *_Atomic idemp_host_api;
 #define sqlite3_api atomic_load_explicit(&idemp_host_api, memory_order_relaxed)
 #endif
 
+/* Makes `api` the one that is called, or refuses the host with a message in *error, if given. */
+int idemp_adopt_host(const sqlite3_api_routines *api, char **error);
+
 #endif

@@ -11,6 +11,7 @@ typedef struct {
   void (*step)(sqlite3_context *, int, sqlite3_value **);
   void (*final)(sqlite3_context *);
   const void *detail; /* tells apart the functions that share a callback */
+  bool varies;        /* for the same arguments, so no index may hold its result */
 } SqlFunction;
 
 static inline const SqlFunction *function_of(sqlite3_context *context) {

@@ -1,4 +1,4 @@
-# MODULE exports only its entry point, and needs only the system's C library. It may be ELF or PE.
+# MODULE exports only its entry points, and needs only the system's C library. It may be ELF or PE.
 include("${CMAKE_CURRENT_LIST_DIR}/../docs/examples.cmake")
 
 set(directory .)
@@ -16,4 +16,4 @@ else()
 endif()
 list(TRANSFORM exports REPLACE ".* " "")
 expect_output("the list of libraries needed" "${needed}" "${expected_needs}")
-expect_output("the list of exports" "${exports}" sqlite3_idemperm_init)
+expect_output("the list of exports" "${exports}" "sqlite3_extension_init;sqlite3_idemperm_init")
