@@ -4,11 +4,8 @@
  * A join filters a cursor once for each outer row, so the cursor keeps its result for as long as
  * the arguments stay the same. That also lets an UPDATE overwrite the column that it ranks.
  *
- * For a correlated subquery, older SQLite opens a new cursor for each row and then closes the old
- * one. So a closing cursor leaves its result to the cursor opened last, its heir. That may belong
- * to another, paused statement, so two rules keep a result from outliving the run that computed it:
- * an heir uses it only under the same plan, and passes it on unused only to a cursor that was
- * opened in the same step.
+ * For each row of a correlated subquery, older SQLite replaces the cursor: it opens a new one, and
+ * then closes the old. The result moves to the replacement, and to no other cursor.
  */
 #include "cursor/kept.h"
 #include "host/quote.h"
@@ -20,7 +17,7 @@ typedef struct Cursor {
   sqlite3_vtab_cursor base;
   Selection selection;
   KeptResult kept;
-  bool inherited;              /* and not filtered since */
+  uint64_t first_fingerprint;  /* of the first arguments for which a rowid was asked; 0 till then */
   const struct Cursor *caller; /* while computing: the cursor whose view called this one */
 } Cursor;
 
@@ -28,10 +25,8 @@ typedef struct {
   sqlite3_vtab base;
   sqlite3 *db;
   const TableFunction *function;
-  unsigned plans_made;
-  Cursor *heir; /* the cursor opened last, until any is filtered */
-  int inheriting_cursors;
-  int64_t steps_at_heir; /* set only while there are inheriting cursors */
+  int open_cursors;
+  Cursor *newest;
   const Cursor *computing;
 } FunctionTable;
 
@@ -81,22 +76,7 @@ static int table_disconnect(sqlite3_vtab *vtab) {
 }
 
 static int table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
-  FunctionTable *table = (FunctionTable *)vtab;
-  info->idxNum = (int)(table->plans_made++ & INT32_MAX);
-  return idemp_plan_choose(table->function, info);
-}
-
-/* SQLite adds to these counters whenever sqlite3_step returns. */
-static int64_t steps_taken(sqlite3 *db) {
-  int64_t steps = 0;
-  for (sqlite3_stmt *each = sqlite3_next_stmt(db, NULL); each; each = sqlite3_next_stmt(db, each))
-    steps += sqlite3_stmt_status(each, SQLITE_STMTSTATUS_VM_STEP, 0);
-  return steps;
-}
-
-static void set_inherited(Cursor *cursor, bool inherited) {
-  table_of(cursor)->inheriting_cursors += inherited - cursor->inherited;
-  cursor->inherited = inherited;
+  return idemp_plan_choose(((FunctionTable *)vtab)->function, info);
 }
 
 static int cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **base) {
@@ -104,26 +84,28 @@ static int cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **base) {
   if (!cursor)
     return SQLITE_NOMEM;
   FunctionTable *table = (FunctionTable *)vtab;
-  table->heir = cursor;
-  if (table->inheriting_cursors > 0)
-    table->steps_at_heir = steps_taken(table->db);
+  table->open_cursors++;
+  table->newest = cursor;
   *base = &cursor->base;
   return SQLITE_OK;
 }
 
+/* SQLite counts a new cursor in nRef only once it has closed the one that it replaces. */
+static Cursor *replacement_for(const Cursor *closed) {
+  const FunctionTable *table = table_of(closed);
+  return table->base.nRef < table->open_cursors ? table->newest : NULL;
+}
+
 static int cursor_close(sqlite3_vtab_cursor *base) {
   Cursor *cursor = (Cursor *)base;
-  FunctionTable *table = table_of(cursor);
-  Cursor *heir = table->heir;
-  table->heir = NULL;
-  if (heir && heir != cursor &&
-      (!cursor->inherited || table->steps_at_heir == steps_taken(table->db))) {
-    heir->kept = cursor->kept;
-    set_inherited(heir, true);
+  table_of(cursor)->open_cursors--;
+  Cursor *replacement = replacement_for(cursor);
+  if (replacement) {
+    replacement->kept = cursor->kept;
+    replacement->first_fingerprint = cursor->first_fingerprint;
   } else {
     idemp_kept_drop(&cursor->kept);
   }
-  set_inherited(cursor, false);
   idemp_selection_free(&cursor->selection);
   sqlite3_free(cursor);
   return SQLITE_OK;
@@ -160,19 +142,14 @@ static int compute_result(Call *call, Cursor *cursor, const Plan *plan) {
 
 static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char *plan_text,
                          int argc, sqlite3_value **argv) {
-  (void)argc;
+  (void)plan_number, (void)argc;
   Cursor *cursor = (Cursor *)base;
   FunctionTable *table = table_of(cursor);
   Call call = {table->db, table->function->name, NULL};
   Plan plan = idemp_plan_read(plan_text, argv);
-  bool is_ours = !cursor->inherited || cursor->kept.plan_number == plan_number;
-  set_inherited(cursor, false);
-  table->heir = NULL;
-
   int rc = SQLITE_OK;
-  if (!cursor->kept.rows || !is_ours || !idemp_kept_matches(&cursor->kept, &plan)) {
+  if (!cursor->kept.rows || !idemp_kept_matches(&cursor->kept, &plan)) {
     idemp_kept_drop(&cursor->kept);
-    cursor->kept.plan_number = plan_number;
     rc = compute_result(&call, cursor, &plan);
   }
   if (rc == SQLITE_OK)
@@ -222,9 +199,19 @@ static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, in
   return SQLITE_OK;
 }
 
+/*
+ * A rowid is the row's place. But under an OR, SQLite drops a row whose rowid it has seen, so the
+ * rows of any further arguments are set apart in the bits above.
+ */
 static int cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
-  *rowid = (sqlite3_int64)selection_place(&((Cursor *)base)->selection) + 1;
-  return SQLITE_OK;
+  Cursor *cursor = (Cursor *)base;
+  uint64_t fingerprint = 0;
+  int rc = idemp_kept_fingerprint(&cursor->kept, &fingerprint);
+  if (!cursor->first_fingerprint)
+    cursor->first_fingerprint = fingerprint;
+  uint64_t tag = (fingerprint ^ cursor->first_fingerprint) << bit_width(IDEMP_MAX_ROWS);
+  *rowid = (sqlite3_int64)((tag & INT64_MAX) + selection_place(&cursor->selection) + 1);
+  return rc;
 }
 
 const sqlite3_module idemp_table_module = {

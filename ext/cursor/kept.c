@@ -1,5 +1,7 @@
 #include "cursor/kept.h"
 
+#include "source/siphash.h"
+
 int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *function,
                        const Plan *plan) {
   for (int i = 0; i < MAX_ARGUMENTS; i++)
@@ -16,6 +18,11 @@ int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *functi
   return function->compute(call, kept->arguments, plan->last_column, kept->rows->result);
 }
 
+static const void *argument_bytes(sqlite3_value *argument) {
+  return sqlite3_value_type(argument) == SQLITE_TEXT ? sqlite3_value_text(argument)
+                                                     : sqlite3_value_blob(argument);
+}
+
 /* Only text and BLOBs make results worth keeping, so numbers are never the same. */
 static bool is_same_argument(sqlite3_value *a, sqlite3_value *b) {
   int type = a ? sqlite3_value_type(a) : SQLITE_NULL;
@@ -23,8 +30,8 @@ static bool is_same_argument(sqlite3_value *a, sqlite3_value *b) {
     return false;
   if (type != SQLITE_TEXT && type != SQLITE_BLOB)
     return type == SQLITE_NULL;
-  const void *a_bytes = type == SQLITE_TEXT ? sqlite3_value_text(a) : sqlite3_value_blob(a);
-  const void *b_bytes = type == SQLITE_TEXT ? sqlite3_value_text(b) : sqlite3_value_blob(b);
+  const void *a_bytes = argument_bytes(a);
+  const void *b_bytes = argument_bytes(b);
   int size = sqlite3_value_bytes(a);
   return a_bytes && b_bytes && size == sqlite3_value_bytes(b) &&
          memcmp(a_bytes, b_bytes, (size_t)size) == 0;
@@ -35,6 +42,22 @@ bool idemp_kept_matches(const KeptResult *kept, const Plan *plan) {
     if (!is_same_argument(kept->arguments[i], plan->arguments[i]))
       return false;
   return true;
+}
+
+int idemp_kept_fingerprint(KeptResult *kept, uint64_t *fingerprint) {
+  uint64_t seed[2] = {0};
+  for (int i = 0; i < MAX_ARGUMENTS && !kept->fingerprint; i++) {
+    sqlite3_value *argument = kept->arguments[i];
+    const void *bytes = argument ? argument_bytes(argument) : NULL;
+    size_t size = argument ? (size_t)sqlite3_value_bytes(argument) : 0;
+    if (!bytes && size > 0)
+      return SQLITE_NOMEM;
+    seed[0] = siphash(seed, bytes ? bytes : "", size);
+  }
+  if (!kept->fingerprint)
+    kept->fingerprint = seed[0] | 1;
+  *fingerprint = kept->fingerprint;
+  return SQLITE_OK;
 }
 
 void idemp_kept_drop(KeptResult *kept) {

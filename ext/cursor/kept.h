@@ -8,7 +8,7 @@
 typedef struct {
   IndexedResult *rows;
   sqlite3_value *arguments[MAX_ARGUMENTS];
-  int plan_number;
+  uint64_t fingerprint; /* 0 until it is asked for */
 } KeptResult;
 
 /* The arguments are kept before the source is read. */
@@ -16,6 +16,9 @@ int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *functi
                        const Plan *plan);
 
 bool idemp_kept_matches(const KeptResult *kept, const Plan *plan);
+
+/* A hash of the arguments that is never 0. */
+int idemp_kept_fingerprint(KeptResult *kept, uint64_t *fingerprint);
 
 void idemp_kept_drop(KeptResult *kept);
 

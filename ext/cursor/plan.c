@@ -192,6 +192,11 @@ static void narrow(Bounds *bounds, int role, sqlite3_value *value) {
   }
   /* A REAL is cut toward zero, which keeps every integer that passes either test. */
   int64_t bound = sqlite3_value_int64(value);
+  if (sets_low && sets_high && read_value(value, &bound) != READ_INTEGER) {
+    bounds->low = INT64_MAX; /* SQLite 3.31 does not test a row value's IN again */
+    bounds->high = INT64_MIN;
+    return;
+  }
   if (type == SQLITE_INTEGER && bound > INT64_MIN && bound < INT64_MAX)
     bound += (role == ROLE_ABOVE) - (role == ROLE_BELOW);
   if (sets_low && bound > bounds->low)

@@ -21,7 +21,7 @@ typedef struct {
   bool descending;
 } Plan;
 
-/* xBestIndex. It sets all but idxNum. */
+/* xBestIndex. */
 int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info);
 
 /* Reads xFilter's idxStr and values. */

@@ -16,6 +16,13 @@ static inline void *allocate_zeroed(size_t size) {
   return memory ? memset(memory, 0, size) : NULL;
 }
 
+/* Replaces *copy, which may be NULL, by a copy of `text`. */
+static inline int copy_text(char **copy, const char *text) {
+  sqlite3_free(*copy);
+  *copy = sqlite3_mprintf("%s", text);
+  return *copy ? SQLITE_OK : SQLITE_NOMEM;
+}
+
 /* As allocate_array, for one that will be written whole and never resized. */
 void *idemp_allocate_filled_array(size_t count, size_t size);
 

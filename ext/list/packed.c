@@ -64,8 +64,24 @@ static int refuse_damaged(Call *call, const char *damage) {
                     "the packed list is damaged: %s; make it again with idemp_collect", damage);
 }
 
+/* An array in SQLite's binary JSON: a header whose size field accounts for all that follows. */
+static bool is_jsonb_array(const unsigned char *bytes, size_t size) {
+  enum { JSONB_ARRAY = 11, FIRST_LONG_SIZE = 12 };
+  if (size == 0 || (bytes[0] & 15) != JSONB_ARRAY)
+    return false;
+  unsigned code = bytes[0] >> 4;
+  size_t width = code < FIRST_LONG_SIZE ? 0 : (size_t)1 << (code - FIRST_LONG_SIZE);
+  uint64_t payload = width ? 0 : code;
+  for (size_t i = 1; i <= width && i < size; i++)
+    payload = payload << 8 | bytes[i];
+  return size > width && payload == size - 1 - width;
+}
+
 static int read_packed_header(Call *call, const unsigned char *bytes, size_t size,
                               PackedHeader *header) {
+  if (is_jsonb_array(bytes, size))
+    return idemp_fail(call, SQLITE_ERROR,
+                      "this BLOB is JSONB, not a packed list; pass it through json()");
   if (size <= VERSION_AT || memcmp(bytes, packed_magic, sizeof packed_magic) != 0)
     return idemp_fail(call, SQLITE_ERROR,
                       "this BLOB of %lld bytes is not a packed list; make one with idemp_collect",

@@ -110,9 +110,10 @@ static int refuse_collation(Call *call, const CollationQuery *query, const char 
 
 static int note_collation(Call *call, sqlite3_stmt *row, void *context) {
   CollationQuery *query = context;
-  const char *name = column_text(row, 0);
-  if (!name)
-    return SQLITE_NOMEM;
+  const char *name;
+  int rc = idemp_column_text(call, row, 0, &name);
+  if (rc != SQLITE_OK)
+    return rc;
   for (query->collation = COLLATE_BINARY; query->collation <= COLLATE_RTRIM; query->collation++)
     if (sqlite3_stricmp(name, collation_names[query->collation]) == 0)
       return SQLITE_DONE;

@@ -9,11 +9,12 @@ enum { NO_COLUMN = -1 };
 typedef struct {
   char *schema;
   char *name;
-  bool is_view;
+  enum { A_TABLE, A_VIEW, A_VIRTUAL_TABLE } kind;
   char **columns; /* the declared ones, then any of rowid, _rowid_ and oid that they leave free */
   int column_count;
   int id_column;   /* the rowid or a one-column integer key, else NO_COLUMN */
   char *key_index; /* a WITHOUT ROWID table's primary key */
+  char *key_order; /* and its columns, as terms of ORDER BY on the alias s */
 } Relation;
 
 /* Finds `name` where SQLite would, or else as schema.name. Refuses a virtual table. */

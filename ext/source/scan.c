@@ -13,11 +13,15 @@
 #define SCAN_FUNCTION "_idemp_scan"
 #define SCAN_POINTER_TYPE "idemperm scan " IDEMP_VERSION
 
+/* The aggregate's result. An authorizer that ignores the function leaves NULL in its place. */
+enum { SCAN_RAN = 1 };
+
 typedef struct {
   Call *call;
   const Relation *relation;
   int id_column;
   char *from;
+  char *order_by;
   bool ignores_nulls;
   Rows *rows;
   Groups groups;
@@ -48,8 +52,8 @@ static int refuse_in_row(Scan *scan, Reading reading, int column, sqlite3_value 
   int rc = SQLITE_OK;
   if (relation->id_column != NO_COLUMN) {
     where.unit = relation->columns[relation->id_column];
-    rc = idemp_query(scan->call, note_id, &where, "SELECT s.\"%w\" FROM %s LIMIT 1 OFFSET %lld",
-                     where.unit, scan->from, (long long)scan->row_number - 1);
+    rc = idemp_query(scan->call, note_id, &where, "SELECT s.\"%w\" FROM %s%s LIMIT 1 OFFSET %lld",
+                     where.unit, scan->from, scan->order_by, (long long)scan->row_number - 1);
   } else if (id_value && read_value(id_value, &id) == READ_INTEGER) {
     where = (Whereabouts){subject, relation->columns[scan->id_column], id, true};
   }
@@ -119,7 +123,7 @@ static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) 
 }
 
 static void scan_final(sqlite3_context *context) {
-  (void)context;
+  sqlite3_result_int(context, SCAN_RAN);
 }
 
 const SqlFunction idemp_scan_functions[] = {
@@ -133,13 +137,23 @@ static char *from_clause(const Relation *relation) {
     return sqlite3_mprintf("\"%w\".\"%w\" AS s INDEXED BY \"%w\"", relation->schema, relation->name,
                            relation->key_index);
   return sqlite3_mprintf("\"%w\".\"%w\" AS s%s", relation->schema, relation->name,
-                         relation->is_view ? "" : " NOT INDEXED");
+                         relation->kind == A_VIEW ? "" : " NOT INDEXED");
+}
+
+/* The table's own order, which PRAGMA reverse_unordered_selects would otherwise turn around. */
+static char *order_by_clause(const Relation *relation, bool in_order) {
+  if (in_order && relation->key_index)
+    return sqlite3_mprintf(" ORDER BY %s", relation->key_order);
+  if (in_order && relation->id_column != NO_COLUMN)
+    return sqlite3_mprintf(" ORDER BY s.\"%w\"", relation->columns[relation->id_column]);
+  return sqlite3_mprintf("");
 }
 
 /* Names are qualified, so that SQLite cannot read one as a string. */
 static char *scan_sql(const Scan *scan) {
   const Relation *relation = scan->relation;
   const Order *order = &scan->rows->order;
+  const char *first_term = relation->columns[order->term_columns[0]];
   sqlite3_str *sql = sqlite3_str_new(NULL);
   sqlite3_str_appendall(sql, "SELECT " SCAN_FUNCTION "(?");
   for (int i = 0; i < order->partition_count; i++)
@@ -148,7 +162,11 @@ static char *scan_sql(const Scan *scan) {
     sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[order->term_columns[i]]);
   if (scan->id_column != NO_COLUMN)
     sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[scan->id_column]);
-  sqlite3_str_appendf(sql, ") FROM %s", scan->from);
+  if (*scan->order_by) /* the LIMIT keeps SQLite from dropping the order */
+    sqlite3_str_appendf(sql, ") FROM (SELECT s.\"%w\" AS \"%w\" FROM %s%s LIMIT -1) AS s",
+                        first_term, first_term, scan->from, scan->order_by);
+  else
+    sqlite3_str_appendf(sql, ") FROM %s", scan->from);
   return sqlite3_str_finish(sql);
 }
 
@@ -157,7 +175,7 @@ static int run_scan(Scan *scan) {
   if (!sql)
     return SQLITE_NOMEM;
   /* Should a forged schema pass a virtual table off as a real one, SQLite still refuses it. */
-  unsigned flags = scan->relation->is_view ? 0 : SQLITE_PREPARE_NO_VTAB;
+  unsigned flags = scan->relation->kind == A_VIEW ? 0 : SQLITE_PREPARE_NO_VTAB;
   sqlite3_stmt *statement = NULL;
   int rc = sqlite3_prepare_v3(scan->call->db, sql, -1, flags, &statement, NULL);
   sqlite3_free(sql);
@@ -165,22 +183,27 @@ static int run_scan(Scan *scan) {
     rc = sqlite3_bind_pointer(statement, 1, scan, SCAN_POINTER_TYPE, NULL);
   if (rc == SQLITE_OK)
     rc = sqlite3_step(statement);
-  if (scan->rc == SQLITE_OK && rc != SQLITE_ROW)
+  if (scan->rc == SQLITE_OK && rc != SQLITE_ROW && rc != SQLITE_DONE)
     scan->rc = idemp_pass_on_error(scan->call, rc);
+  else if (scan->rc == SQLITE_OK && sqlite3_column_int(statement, 0) != SCAN_RAN)
+    scan->rc = idemp_refuse_ignored(scan->call, sqlite3_sql(statement));
   sqlite3_finalize(statement);
   return scan->rc;
 }
 
-int idemp_scan(Call *call, const Relation *relation, int id_column, Rows *rows) {
-  Scan scan = {call, relation, id_column, from_clause(relation), .rows = rows};
+int idemp_scan(Call *call, const Relation *relation, int id_column, bool in_order, Rows *rows) {
+  Scan scan = {
+      call,        relation, id_column, from_clause(relation), order_by_clause(relation, in_order),
+      .rows = rows};
   for (int i = 0; i < rows->order.term_count; i++)
     scan.ignores_nulls |= rows->order.directions[i].nulls == NULLS_IGNORED;
-  int rc = scan.from ? SQLITE_OK : SQLITE_NOMEM;
+  int rc = scan.from && scan.order_by ? SQLITE_OK : SQLITE_NOMEM;
   for (int i = 0; i < rows->order.partition_count && rc == SQLITE_OK; i++)
     rc = idemp_collation_of(call, relation, rows->order.partition_columns[i], &scan.collations[i]);
   if (rc == SQLITE_OK)
     rc = run_scan(&scan);
   idemp_groups_free(&scan.groups);
   sqlite3_free(scan.from);
+  sqlite3_free(scan.order_by);
   return rc;
 }

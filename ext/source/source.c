@@ -1,6 +1,7 @@
 #include "source/source.h"
 
 #include "host/quote.h"
+#include "host/schema_guard.h"
 #include "list/list.h"
 #include "source/scan.h"
 
@@ -59,6 +60,9 @@ static int choose_id_column(Call *call, Request request, const Relation *relatio
 static int read_table_source(Call *call, Request request, Rows *rows) {
   const char *name;
   int rc = idemp_text_argument(call, request.source, "the table's name", &name);
+  SchemaGuard guard;
+  if (rc == SQLITE_OK)
+    rc = idemp_guard_schema(call, &guard);
   if (rc != SQLITE_OK)
     return rc;
   Relation relation;
@@ -69,9 +73,9 @@ static int read_table_source(Call *call, Request request, Rows *rows) {
   if (rc == SQLITE_OK && request.purpose == FOR_RANKING)
     rc = choose_id_column(call, request, &relation, &id_column);
   if (rc == SQLITE_OK)
-    rc = idemp_scan(call, &relation, id_column, rows);
+    rc = idemp_scan(call, &relation, id_column, request.purpose == FOR_FORMS, rows);
   idemp_relation_close(&relation);
-  return rc;
+  return idemp_end_guard(call, &guard, rc);
 }
 
 int idemp_source_read(Call *call, sqlite3_value *const *arguments, Purpose purpose, Rows **rows) {

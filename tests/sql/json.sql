@@ -32,3 +32,7 @@ SELECT idemp_json('{"a": 1}');
 SELECT idemp_json(5);
 SELECT * FROM idemp_each('scores');
 SELECT count(*) FROM idemp_each(NULL);
+
+-- JSONB, as jsonb('[1,2]') and a longer one would give it.
+SELECT * FROM idemp_sort(x'4B13311332');
+SELECT idemp_json(x'CB0413311332');

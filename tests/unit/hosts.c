@@ -4,6 +4,7 @@
 
 #include <dlfcn.h>
 #include <sqlite3ext.h>
+#include <stdbool.h>
 #include <string.h>
 
 #define FILE_DB "hosts.db"
@@ -140,6 +141,8 @@ static void test_loading_again(void) {
   CHECK(sqlite3_step(earlier) == SQLITE_ROW);
   CHECK(strcmp((const char *)sqlite3_column_text(earlier, 0), "[1,2]") == 0);
   sqlite3_finalize(earlier);
+  run(db, "CREATE TABLE t(x)");
+  expect_error(db, "CREATE INDEX stale ON t(idemp_version())", SQLITE_ERROR, "non-deterministic");
   expect_rows(db, "SELECT value FROM idemp_sort('[2,1]')", "1 2");
   close_db(db);
 }
@@ -152,25 +155,94 @@ static const char *old_version(void) {
   return "3.30.1";
 }
 
+static void expect_host_refused(const sqlite3_api_routines *api, const char *words) {
+  void *module = dlopen(MODULE_PATH, RTLD_NOW);
+  CHECK(module);
+  sqlite3_loadext_entry entry;
+  void *symbol = dlsym(module, "sqlite3_extension_init");
+  memcpy(&entry, &symbol, sizeof entry);
+  char *message = NULL;
+  CHECK(entry(NULL, &message, api) == SQLITE_ERROR && entry(NULL, NULL, api) == SQLITE_ERROR);
+  CHECK(strstr(message, words));
+  sqlite3_free(message);
+  dlclose(module);
+}
+
 /* Every other routine is NULL, as if it were past the end of the host's table. */
 static void test_an_old_host(void) {
   static const sqlite3_api_routines api = {.libversion_number = old_version_number,
                                            .libversion = old_version,
                                            .mprintf = sqlite3_mprintf};
-  void *module = dlopen(MODULE_PATH, RTLD_NOW);
-  CHECK(module);
-  sqlite3_loadext_entry entry;
-  void *symbol = dlsym(module, "sqlite3_idemperm_init");
-  memcpy(&entry, &symbol, sizeof entry);
-  char *message = NULL;
-  CHECK(entry(NULL, &message, &api) == SQLITE_ERROR && entry(NULL, NULL, &api) == SQLITE_ERROR);
-  CHECK(strcmp(message, "idemperm needs SQLite 3.31.0 or later, and this is 3.30.1") == 0);
-  sqlite3_free(message);
-  dlclose(module);
+  expect_host_refused(&api, "idemperm needs SQLite 3.31.0 or later, and this is 3.30.1");
+}
+
+static void copy_file(const char *from, const char *to) {
+  FILE *in = fopen(from, "rb");
+  FILE *out = fopen(to, "wb");
+  CHECK(in && out);
+  for (int c; (c = getc(in)) != EOF;)
+    putc(c, out);
+  CHECK(!fclose(in) && !fclose(out));
+}
+
+/* Any call through the second table would crash. The advice must work, under any name. */
+static void test_a_second_host(void) {
+  static const sqlite3_api_routines api = {.libversion_number = sqlite3_libversion_number,
+                                           .libversion = sqlite3_libversion,
+                                           .mprintf = sqlite3_mprintf};
+  sqlite3 *db = open_db(":memory:");
+  expect_host_refused(&api, "load a copy of the file");
+  expect_rows(db, "SELECT id FROM idemp_rank('[2,1]')", "2 1");
+  close_db(db);
+
+  copy_file(MODULE_PATH, "copy-linux-x64.so");
+  CHECK(sqlite3_open(":memory:", &db) == SQLITE_OK &&
+        sqlite3_enable_load_extension(db, 1) == SQLITE_OK);
+  CHECK(sqlite3_load_extension(db, "./copy-linux-x64.so", NULL, NULL) == SQLITE_OK);
+  expect_rows(db, "SELECT id FROM idemp_rank('[2,1]')", "2 1");
+  close_db(db);
+  remove("copy-linux-x64.so");
+}
+
+static int ignore_by_name(void *name, int action, const char *first, const char *second,
+                          const char *schema, const char *trigger) {
+  (void)action, (void)schema, (void)trigger;
+  bool is_named = (first && strcmp(first, name) == 0) || (second && strcmp(second, name) == 0);
+  return is_named ? SQLITE_IGNORE : SQLITE_OK;
+}
+
+static void test_an_ignoring_authorizer(void) {
+  static const char *const names[] = {"_idemp_scan", "_idemp_collation", "database_list",
+                                      "table_xinfo", "index_xinfo",      "rootpage"};
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t(x, g); INSERT INTO t VALUES(3, 'a'), (1, 'a'); CREATE TABLE empty(x)");
+  for (size_t i = 0; i < COUNT_OF(names); i++) {
+    sqlite3_set_authorizer(db, ignore_by_name, (void *)names[i]);
+    expect_error(db, "SELECT * FROM idemp_rank('t', 'PARTITION BY g ORDER BY x')", SQLITE_AUTH,
+                 "idemp_rank: the authorizer ignores");
+  }
+  sqlite3_set_authorizer(db, ignore_by_name, "_idemp_scan");
+  expect_error(db, "SELECT * FROM idemp_sort('empty', 'x')", SQLITE_AUTH, "_idemp_scan");
+  close_db(db);
+}
+
+static void test_reversed_selects(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t(x); INSERT INTO t VALUES(3), (1), (2);"
+          "CREATE TABLE w(a, b, x, PRIMARY KEY(a COLLATE NOCASE DESC, b)) WITHOUT ROWID;"
+          "INSERT INTO w VALUES('B', 1, 3), ('a', 1, 1), ('A', 2, 2);"
+          "PRAGMA reverse_unordered_selects = ON");
+  expect_rows(db, "SELECT f FROM idemp_forms('t', 'x')", "3 1 2");
+  expect_rows(db, "SELECT f FROM idemp_forms('w', 'x')", "3 1 2");
+  expect_rows(db, "SELECT id FROM idemp_rank('t', 'x')", "2 3 1");
+  close_db(db);
 }
 
 int main(void) {
   test_an_old_host();
+  test_a_second_host();
+  test_an_ignoring_authorizer();
+  test_reversed_selects();
   test_interrupts();
   test_errors_keep_their_code();
   test_read_only_without_temporary_files();

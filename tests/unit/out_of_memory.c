@@ -51,6 +51,8 @@ static sqlite3 *open_fixture(bool utf16) {
       "i * i % 70 + 1 AS f, ' ' || i AS digits FROM s;"
       "CREATE VIEW v AS SELECT x, g COLLATE NOCASE AS g, CAST(g AS BLOB) AS b, k FROM t;"
       "CREATE TABLE w(k INTEGER PRIMARY KEY, x) WITHOUT ROWID; INSERT INTO w SELECT k, x FROM t;"
+      "ATTACH ':memory:' AS aux; CREATE TABLE aux.a(x PRIMARY KEY) WITHOUT ROWID;"
+      "INSERT INTO a VALUES(1);"
       "CREATE TABLE bad AS SELECT 1 AS x UNION ALL SELECT 'n/a';"
       "CREATE VIEW looped AS SELECT value FROM idemp_sort('looped', 'value');"
       "CREATE TABLE l AS SELECT idemp_collect(x, k) AS packed, idemp_json(idemp_collect(wide)) "
@@ -76,6 +78,7 @@ static const char *const queries[] = {
     "SELECT * FROM idemp_each((SELECT packed FROM l))",
     "SELECT *, idemp_source FROM idemp_each('[1,null]')",
     "SELECT * FROM idemp_forms('t', 'f')",
+    "SELECT rowid FROM idemp_sort('aux.a', 'x') UNION ALL SELECT f FROM idemp_forms('a', 'x')",
     "SELECT * FROM idemp_forms('[1,1,2]')",
     "SELECT * FROM idemp_forms((SELECT f FROM l))",
     "SELECT hex(idemp_collect(x)), hex(idemp_collect(wide, k)) FROM t",

@@ -231,6 +231,40 @@ static void test_no_stale_result(sqlite3 *db) {
   expect_rows(db, "SELECT * FROM log", "2 1");
 }
 
+static void reset_paused(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  (void)argc, (void)argv;
+  sqlite3_reset(*(sqlite3_stmt **)sqlite3_user_data(context));
+  sqlite3_result_int(context, 1);
+}
+
+/* A paused statement's cursor is closed from within the next run of the first statement. */
+static void test_no_result_by_way_of_a_callback(sqlite3 *db) {
+  sqlite3_stmt *paused = NULL;
+  sqlite3_create_function(db, "reset_paused", 1, SQLITE_UTF8, &paused, reset_paused, NULL, NULL);
+  run(db, "DELETE FROM s; INSERT INTO s VALUES(1)");
+  sqlite3_stmt *first = prepare(db, "SELECT value FROM two CROSS JOIN idemp_sort('s', 'x') "
+                                    "WHERE reset_paused(n) AND pos = 1");
+  CHECK(next_integer(first) == 1);
+  paused = prepare(db, "SELECT (SELECT value FROM two w CROSS JOIN idemp_sort('s', 'x') "
+                       "WHERE w.n = two.n + 9) FROM two");
+  CHECK(next_integer(paused) == 0);
+  sqlite3_reset(first);
+  run(db, "UPDATE s SET x = 2");
+  CHECK(next_integer(first) == 2);
+  sqlite3_finalize(first);
+  sqlite3_finalize(paused);
+}
+
+static void test_alternatives(sqlite3 *db) {
+  expect_rows(db,
+              "SELECT value FROM idemp_sort WHERE idemp_source = '[1]' AND pos = 1 OR "
+              "idemp_source = '[2]' AND pos = 1 OR idemp_source = '[1]' AND pos < 2",
+              "1 2");
+  expect_rows(
+      db, "SELECT * FROM idemp_sort('[10,20]') WHERE (pos, value) IN (VALUES (2, 20), (2.5, 20))",
+      "2|20");
+}
+
 static void test_arguments_from_other_tables(sqlite3 *db) {
   expect_rows(db,
               "SELECT value FROM (SELECT '[2,1]' AS l UNION ALL SELECT '[4,3]' UNION ALL SELECT "
@@ -268,6 +302,8 @@ int main(void) {
   test_sorting_once(db);
   test_work_left_to_sqlite(db);
   test_no_stale_result(db);
+  test_no_result_by_way_of_a_callback(db);
+  test_alternatives(db);
   test_arguments_from_other_tables(db);
   close_db(db);
   return 0;

@@ -1,0 +1,69 @@
+#include "host/schema_guard.h"
+
+#include "host/statement.h"
+
+/* The values of sqlite3_txn_state. */
+enum { TEMP_UNUSED, TEMP_READ, TEMP_WRITTEN };
+
+/* From here on, reading a generated column of a STRICT table looks at the schema too. */
+enum { READERS_USE_SCHEMA = 3050000 };
+
+/* sqlite3_txn_state came in 3.34; an older host is taken to be at risk. */
+static int state_of_temp(sqlite3 *db) {
+#if SQLITE_VERSION_NUMBER >= 3034000
+  if (sqlite3_libversion_number() >= 3034000)
+    return sqlite3_txn_state(db, "temp");
+#endif
+  return sqlite3_db_filename(db, "temp") ? TEMP_WRITTEN : TEMP_UNUSED;
+}
+
+typedef struct {
+  int unfinished;
+  int writing; /* a statement does all its writing before its first row */
+} StatementCount;
+
+static StatementCount count_statements(sqlite3 *db) {
+  StatementCount count = {0};
+  for (sqlite3_stmt *each = sqlite3_next_stmt(db, NULL); each; each = sqlite3_next_stmt(db, each)) {
+    if (sqlite3_stmt_busy(each)) {
+      count.unfinished++;
+      count.writing += !sqlite3_stmt_readonly(each) && sqlite3_data_count(each) == 0;
+    }
+  }
+  return count;
+}
+
+int idemp_guard_schema(Call *call, SchemaGuard *guard) {
+  guard->canary = NULL;
+  int state = state_of_temp(call->db);
+  bool at_risk = state == TEMP_WRITTEN && count_statements(call->db).writing > 0;
+  int rc = SQLITE_OK;
+  if (!at_risk && state >= TEMP_READ && sqlite3_libversion_number() >= READERS_USE_SCHEMA)
+    rc = idemp_query(call, idemp_note_any_row, &at_risk,
+                     "SELECT 1 FROM temp.sqlite_master WHERE sql LIKE '%%(%%AS%%(%%STRICT%%'");
+  if (rc != SQLITE_OK || !at_risk)
+    return rc;
+  /* The legacy interface, whose statements do not prepare themselves again. */
+  rc = sqlite3_prepare(call->db, "SELECT 1 FROM temp.sqlite_master LIMIT 0", -1, &guard->canary,
+                       NULL);
+  return rc == SQLITE_OK ? rc : idemp_pass_on_error(call, rc);
+}
+
+/* SQLite answers SQLITE_SCHEMA by starting over, which is right only if nothing done so far stays.
+ */
+static bool can_start_over(sqlite3 *db) {
+  StatementCount count = count_statements(db);
+  return sqlite3_get_autocommit(db) && count.unfinished == 1 && count.writing == 1;
+}
+
+int idemp_end_guard(Call *call, SchemaGuard *guard, int rc) {
+  if (!guard->canary)
+    return rc;
+  sqlite3_step(guard->canary);
+  int verdict = sqlite3_finalize(guard->canary);
+  if (verdict == SQLITE_SCHEMA)
+    return idemp_fail(call, can_start_over(call->db) ? SQLITE_SCHEMA : SQLITE_ABORT,
+                      "a database's schema changed under this statement; roll back any open "
+                      "transaction, and run it again");
+  return rc != SQLITE_OK || verdict == SQLITE_OK ? rc : idemp_pass_on_error(call, verdict);
+}
