@@ -148,7 +148,9 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char 
   Call call = {table->db, table->function->name, NULL};
   Plan plan = idemp_plan_read(plan_text, argv);
   int rc = SQLITE_OK;
-  if (!cursor->kept.rows || !idemp_kept_matches(&cursor->kept, &plan)) {
+  /* SQLite may run one cursor under two plans, as for a row value's IN. */
+  if (!cursor->kept.rows || cursor->kept.last_column < plan.last_column ||
+      !idemp_kept_matches(&cursor->kept, &plan)) {
     idemp_kept_drop(&cursor->kept);
     rc = compute_result(&call, cursor, &plan);
   }

@@ -15,6 +15,7 @@ int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *functi
   kept->rows->result = allocate_zeroed(function->result_size);
   if (!kept->rows->result)
     return SQLITE_NOMEM;
+  kept->last_column = plan->last_column;
   return function->compute(call, kept->arguments, plan->last_column, kept->rows->result);
 }
 

@@ -3,18 +3,18 @@
 #include "host/statement.h"
 
 /* The values of sqlite3_txn_state. */
-enum { TEMP_UNUSED, TEMP_READ, TEMP_WRITTEN };
+enum { UNUSED_DATABASE, READ_DATABASE, WRITTEN_DATABASE };
 
 /* From here on, reading a generated column of a STRICT table looks at the schema too. */
 enum { READERS_USE_SCHEMA = 3050000 };
 
 /* sqlite3_txn_state came in 3.34; an older host is taken to be at risk. */
-static int state_of_temp(sqlite3 *db) {
+static int state_of(sqlite3 *db, const char *schema) {
 #if SQLITE_VERSION_NUMBER >= 3034000
   if (sqlite3_libversion_number() >= 3034000)
-    return sqlite3_txn_state(db, "temp");
+    return sqlite3_txn_state(db, schema);
 #endif
-  return sqlite3_db_filename(db, "temp") ? TEMP_WRITTEN : TEMP_UNUSED;
+  return sqlite3_db_filename(db, schema) ? WRITTEN_DATABASE : UNUSED_DATABASE;
 }
 
 typedef struct {
@@ -33,14 +33,32 @@ static StatementCount count_statements(sqlite3 *db) {
   return count;
 }
 
+static int note_journal_mode(Call *call, sqlite3_stmt *row, void *guard) {
+  const char *mode;
+  int rc = idemp_column_text(call, row, 0, &mode);
+  ((SchemaGuard *)guard)->lacks_journal |= rc != SQLITE_OK || strcmp(mode, "off") == 0;
+  return rc;
+}
+
+/* A row of database_list. */
+static int note_journal(Call *call, sqlite3_stmt *row, void *guard) {
+  const char *schema;
+  int rc = idemp_column_text(call, row, 1, &schema);
+  if (rc != SQLITE_OK || state_of(call->db, schema) != WRITTEN_DATABASE)
+    return rc;
+  return idemp_query(call, note_journal_mode, guard, "PRAGMA \"%w\".journal_mode", schema);
+}
+
 int idemp_guard_schema(Call *call, SchemaGuard *guard) {
-  guard->canary = NULL;
-  int state = state_of_temp(call->db);
-  bool at_risk = state == TEMP_WRITTEN && count_statements(call->db).writing > 0;
+  *guard = (SchemaGuard){0};
+  int state = state_of(call->db, "temp");
+  bool at_risk = state == WRITTEN_DATABASE && count_statements(call->db).writing > 0;
   int rc = SQLITE_OK;
-  if (!at_risk && state >= TEMP_READ && sqlite3_libversion_number() >= READERS_USE_SCHEMA)
+  if (!at_risk && state >= READ_DATABASE && sqlite3_libversion_number() >= READERS_USE_SCHEMA)
     rc = idemp_query(call, idemp_note_any_row, &at_risk,
-                     "SELECT 1 FROM temp.sqlite_master WHERE sql LIKE '%%(%%AS%%(%%STRICT%%'");
+                     "SELECT 1 FROM temp.sqlite_master WHERE upper(sql) GLOB '*(*AS*(*STRICT*'");
+  if (rc == SQLITE_OK && at_risk)
+    rc = idemp_query(call, note_journal, guard, "PRAGMA database_list");
   if (rc != SQLITE_OK || !at_risk)
     return rc;
   /* The legacy interface, whose statements do not prepare themselves again. */
@@ -51,9 +69,10 @@ int idemp_guard_schema(Call *call, SchemaGuard *guard) {
 
 /* SQLite answers SQLITE_SCHEMA by starting over, which is right only if nothing done so far stays.
  */
-static bool can_start_over(sqlite3 *db) {
+static bool can_start_over(sqlite3 *db, const SchemaGuard *guard) {
   StatementCount count = count_statements(db);
-  return sqlite3_get_autocommit(db) && count.unfinished == 1 && count.writing == 1;
+  return !guard->lacks_journal && sqlite3_get_autocommit(db) && count.unfinished == 1 &&
+         count.writing == 1;
 }
 
 int idemp_end_guard(Call *call, SchemaGuard *guard, int rc) {
@@ -62,7 +81,7 @@ int idemp_end_guard(Call *call, SchemaGuard *guard, int rc) {
   sqlite3_step(guard->canary);
   int verdict = sqlite3_finalize(guard->canary);
   if (verdict == SQLITE_SCHEMA)
-    return idemp_fail(call, can_start_over(call->db) ? SQLITE_SCHEMA : SQLITE_ABORT,
+    return idemp_fail(call, can_start_over(call->db, guard) ? SQLITE_SCHEMA : SQLITE_ABORT,
                       "a database's schema changed under this statement; roll back any open "
                       "transaction, and run it again");
   return rc != SQLITE_OK || verdict == SQLITE_OK ? rc : idemp_pass_on_error(call, verdict);

@@ -12,6 +12,7 @@
 
 typedef struct {
   sqlite3_stmt *canary; /* dies with the temp schema; NULL if nothing points into that */
+  bool lacks_journal;
 } SchemaGuard;
 
 /* Call before any statement that may be the first to read a database. */

@@ -18,13 +18,19 @@ typedef struct {
   Relation *relation;
 } Search;
 
+/* The query lets a row with no rowid through, so that an authorizer that hides the schema is
+ * noticed.
+ */
 static int note_relation(Call *call, sqlite3_stmt *row, void *context) {
   Relation *relation = context;
+  const char *type;
   const char *page;
-  int rc = idemp_column_text(call, row, 2, &page);
+  int rc = idemp_column_text(call, row, 1, &type);
+  if (rc == SQLITE_OK)
+    rc = idemp_column_text(call, row, 2, &page);
   if (rc != SQLITE_OK)
     return rc;
-  relation->kind = sqlite3_column_int(row, 1) ? A_VIEW : *page == '0' ? A_VIRTUAL_TABLE : A_TABLE;
+  relation->kind = *type == 'v' ? A_VIEW : *page == '0' ? A_VIRTUAL_TABLE : A_TABLE;
   return idemp_copy_column(call, row, 0, &relation->name);
 }
 
@@ -43,10 +49,15 @@ int idemp_look_up_in(Call *call, const char *schema, const char *name, Relation 
   if (names_schema_table(name, "sqlite_") || (is_temp && names_schema_table(name, "sqlite_temp_")))
     rc = copy_text(&relation->name, is_temp ? "sqlite_temp_master" : "sqlite_master");
   else
-    rc = idemp_query(call, note_relation, relation,
-                     "SELECT name, type = 'view', rootpage FROM \"%w\".sqlite_master "
-                     "WHERE name = %Q COLLATE NOCASE AND type IN ('table', 'view')",
-                     schema, name);
+    rc = idemp_query(
+        call, note_relation, relation,
+        "SELECT name, type, rootpage FROM \"%w\".sqlite_master "
+        "WHERE name = %Q COLLATE NOCASE AND type IN ('table', 'view') OR typeof(rowid) = 'null'",
+        schema, name);
+  /* A view in temp may read any database, and its columns are stale until that has been checked. */
+  if (rc == SQLITE_OK && is_temp && relation->kind == A_VIEW)
+    rc = idemp_query(call, idemp_note_any_row, &(bool){false}, "SELECT 1 FROM temp.\"%w\" LIMIT 0",
+                     name);
   return rc == SQLITE_OK && relation->name ? copy_text(&relation->schema, schema) : rc;
 }
 

@@ -62,6 +62,12 @@ static void test_writers_outlive_a_schema_change(void) {
   expect_rows(pair.db, "SELECT count(*) <= 1 FROM r", "1");
   run(pair.db, "ROLLBACK");
 
+  /* So it would with no journal. */
+  run(pair.db, "PRAGMA temp.journal_mode = OFF");
+  change_schema(&pair);
+  expect_error(pair.db, "INSERT INTO r SELECT 0, 0 UNION ALL " RANKED, SQLITE_ABORT,
+               "schema changed");
+
   if (sqlite3_libversion_number() >= 3034000) {
     change_schema(&pair);
     run(pair.db, "BEGIN; INSERT INTO kept SELECT 0, 0 UNION ALL " RANKED "; COMMIT");
@@ -77,12 +83,16 @@ static void test_readers_repeat_no_row(void) {
               "0|0 2|1 3|2 1|3");
   run(pair.other, "CREATE TABLE fresh AS SELECT 7 AS x");
   expect_rows(pair.db, "SELECT value FROM idemp_sort('fresh', 'x')", "7");
+  run(pair.db, "CREATE TEMP VIEW v AS SELECT * FROM aux.fresh; SELECT * FROM v");
+  run(pair.other, "ALTER TABLE fresh ADD COLUMN y DEFAULT 8");
+  expect_rows(pair.db, "SELECT value FROM idemp_sort('v', 'y')", "8");
   run(pair.other, "DROP TABLE fresh");
   expect_error(pair.db, "SELECT * FROM idemp_sort('fresh', 'x')", SQLITE_ERROR, "no such table");
 
   if (sqlite3_libversion_number() >= 3050000) {
     const char *query = "SELECT twice FROM idemp_sort('t', 'x') CROSS JOIN computed LIMIT 1";
-    run(pair.db, "CREATE TEMP TABLE computed(n INT, twice INT AS (2 * n)) STRICT;"
+    run(pair.db, "create temp table computed(n int, twice int as (2 * n)) strict;"
+                 "PRAGMA case_sensitive_like = ON;"
                  "INSERT INTO computed VALUES(4)");
     change_schema(&pair);
     expect_error(pair.db, query, SQLITE_ABORT, "schema changed");

@@ -137,6 +137,7 @@ static void compare_queries(World *world, const Subject *subject) {
       "SELECT (SELECT $a FROM $rows WHERE $ordinal > n ORDER BY 1) FROM steps ORDER BY n",
       "SELECT k FROM m WHERE NOT EXISTS (SELECT 1 FROM $rows WHERE value = y) ORDER BY k",
       "SELECT k FROM t WHERE k IN (SELECT $ordinal FROM $rows r WHERE $condition) ORDER BY k",
+      "SELECT k FROM m WHERE (k, y) IN (SELECT $key, $a FROM (SELECT * FROM $rows)) ORDER BY k",
       "SELECT n FROM steps UNION ALL SELECT $ordinal FROM $rows ORDER BY 1 LIMIT 9 OFFSET 2"};
   const char *stored = store_reference(world, subject);
   for (int i = 0; i < 4; i++) {

@@ -212,8 +212,9 @@ static int ignore_by_name(void *name, int action, const char *first, const char 
 }
 
 static void test_an_ignoring_authorizer(void) {
-  static const char *const names[] = {"_idemp_scan", "_idemp_collation", "database_list",
-                                      "table_xinfo", "index_xinfo",      "rootpage"};
+  static const char *const names[] = {"_idemp_scan",  "_idemp_collation", "database_list",
+                                      "table_xinfo",  "index_xinfo",      "rootpage",
+                                      "sqlite_master"};
   sqlite3 *db = open_db(":memory:");
   run(db, "CREATE TABLE t(x, g); INSERT INTO t VALUES(3, 'a'), (1, 'a'); CREATE TABLE empty(x)");
   for (size_t i = 0; i < COUNT_OF(names); i++) {
