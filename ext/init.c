@@ -19,19 +19,28 @@ static int flags_of(const SqlFunction *function) {
          (function->varies ? 0 : SQLITE_DETERMINISTIC);
 }
 
+static int register_function(sqlite3 *db, const SqlFunction *f, const SqlFunction *callbacks) {
+  if (callbacks->inverse)
+    return sqlite3_create_window_function(db, f->name, f->argument_count, flags_of(f), (void *)f,
+                                          callbacks->step, callbacks->final, callbacks->value,
+                                          callbacks->inverse, NULL);
+  return sqlite3_create_function(db, f->name, f->argument_count, flags_of(f), (void *)f,
+                                 callbacks->scalar, callbacks->step, callbacks->final);
+}
+
 /* Registers everything, or removes it. */
 static int register_all(sqlite3 *db, bool removing) {
-  static const SqlFunction *const lists[] = {idemp_scan_functions, idemp_aggregate_functions,
-                                             idemp_list_functions, idemp_paper_functions, NULL};
+  static const SqlFunction *const lists[] = {idemp_scan_functions,  idemp_collect_functions,
+                                             idemp_rows_functions,  idemp_statistic_functions,
+                                             idemp_ntile_functions, idemp_list_functions,
+                                             idemp_paper_functions, NULL};
   static const TableFunction *const tables[] = {&idemp_sort_function,   &idemp_rank_function,
                                                 &idemp_counts_function, &idemp_forms_function,
                                                 &idemp_each_function,   NULL};
   int rc = SQLITE_OK;
   for (const SqlFunction *const *list = lists; *list; list++) {
     for (const SqlFunction *f = *list; f->name && (rc == SQLITE_OK || removing); f++) {
-      SqlFunction callbacks = removing ? (SqlFunction){0} : *f;
-      rc = sqlite3_create_function(db, f->name, f->argument_count, flags_of(f), (void *)f,
-                                   callbacks.scalar, callbacks.step, callbacks.final);
+      rc = register_function(db, f, removing ? &(SqlFunction){0} : f);
     }
   }
   for (const TableFunction *const *t = tables; *t && (rc == SQLITE_OK || removing); t++)

@@ -47,6 +47,8 @@ static char *declaration_of(const TableFunction *function) {
                         function->columns[i].kind == COLUMN_REAL ? "REAL" : "INTEGER");
   for (int i = 0; i < MAX_ARGUMENTS && function->arguments[i]; i++)
     sqlite3_str_appendf(sql, ", %s HIDDEN", function->arguments[i]);
+  if (function->last_hidden_column)
+    sqlite3_str_appendf(sql, ", %s INTEGER HIDDEN", function->last_hidden_column);
   sqlite3_str_appendall(sql, ")");
   return sqlite3_str_finish(sql);
 }
@@ -117,7 +119,7 @@ static int check_nesting(Call *call, const Cursor *caller, const Plan *plan) {
       return idemp_fail(call, SQLITE_ERROR,
                         "%s reads itself, or lies under %d nested calls; store an inner result in "
                         "a table",
-                        idemp_quote_value(plan->arguments[SOURCE_ARGUMENT]).text, MAX_NESTING);
+                        idemp_quote_argument(plan->arguments[SOURCE_ARGUMENT]).text, MAX_NESTING);
   }
   return SQLITE_OK;
 }
@@ -145,17 +147,18 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char 
   (void)plan_number, (void)argc;
   Cursor *cursor = (Cursor *)base;
   FunctionTable *table = table_of(cursor);
-  Call call = {table->db, table->function->name, NULL};
-  Plan plan = idemp_plan_read(plan_text, argv);
-  int rc = SQLITE_OK;
+  Call call = {table->db, .function = table->function->name};
+  Plan plan;
+  int rc = idemp_plan_read(&call, plan_text, argv, &plan);
   /* SQLite may run one cursor under two plans, as for a row value's IN. */
-  if (!cursor->kept.rows || cursor->kept.last_column < plan.last_column ||
-      !idemp_kept_matches(&cursor->kept, &plan)) {
+  if (rc == SQLITE_OK && (!cursor->kept.rows || cursor->kept.last_column < plan.last_column ||
+                          !idemp_kept_matches(&cursor->kept, &plan))) {
     idemp_kept_drop(&cursor->kept);
     rc = compute_result(&call, cursor, &plan);
   }
   if (rc == SQLITE_OK)
     rc = idemp_selection_begin(&call, cursor->kept.rows, &plan, &cursor->selection);
+  release_call(&call);
   if (rc != SQLITE_OK) {
     idemp_selection_free(&cursor->selection);
     idemp_kept_drop(&cursor->kept);
@@ -180,7 +183,7 @@ static int argument_column(const Cursor *cursor, sqlite3_context *context, int a
     sqlite3_result_value(context, cursor->kept.arguments[argument]);
     return SQLITE_OK;
   }
-  Call call = {table->db, table->function->name, NULL};
+  Call call = {table->db, .function = table->function->name};
   return report(table, &call,
                 idemp_fail(&call, SQLITE_ERROR,
                            "argument %d was not given; if it comes from another table, put that "
@@ -191,13 +194,13 @@ static int argument_column(const Cursor *cursor, sqlite3_context *context, int a
 static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
   const Cursor *cursor = (Cursor *)base;
   const IndexedResult *rows = cursor->kept.rows;
-  if (column >= rows->function->column_count)
-    return argument_column(cursor, context, column - rows->function->column_count);
-  Cell cell = rows->function->cell(rows->result, column, selection_place(&cursor->selection));
-  if (cell.type == SQLITE_INTEGER)
-    sqlite3_result_int64(context, cell.integer);
-  else if (cell.type == SQLITE_FLOAT)
-    sqlite3_result_double(context, cell.real);
+  int argument = column - rows->function->column_count;
+  if (argument >= 0 && argument < MAX_ARGUMENTS)
+    return argument_column(cursor, context, argument);
+  if (argument == MAX_ARGUMENTS)
+    column = rows->function->column_count;
+  result_value(context,
+               rows->function->cell(rows->result, column, selection_place(&cursor->selection)));
   return SQLITE_OK;
 }
 

@@ -8,7 +8,7 @@ int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *functi
     if (plan->arguments[i] && !(kept->arguments[i] = sqlite3_value_dup(plan->arguments[i])))
       return SQLITE_NOMEM;
   kept->rows =
-      allocate_zeroed(sizeof(IndexedResult) + (size_t)function->column_count * sizeof(int64_t *));
+      allocate_zeroed(sizeof(IndexedResult) + (size_t)function->column_count * sizeof(ResultIndex));
   if (!kept->rows)
     return SQLITE_NOMEM;
   kept->rows->function = function;
@@ -65,7 +65,7 @@ void idemp_kept_drop(KeptResult *kept) {
   IndexedResult *rows = kept->rows;
   if (rows) {
     for (int column = 0; column < rows->function->column_count; column++)
-      sqlite3_free(rows->indexes[column]);
+      idemp_index_free(&rows->indexes[column]);
     if (rows->result)
       rows->function->release(rows->result);
     sqlite3_free(rows->result);

@@ -5,26 +5,18 @@
  */
 #include "cursor/plan.h"
 
-#include "list/value.h"
+#include "list/reading.h"
 
 #include <string.h>
 
-/* What each of xFilter's values is. The arguments are '0', '1' and '2'. */
-enum {
-  ROLE_ARGUMENT = '0',
-  ROLE_EQUAL = '=',
-  ROLE_IS = '~',
-  ROLE_ABOVE = '>',
-  ROLE_AT_LEAST = '[',
-  ROLE_BELOW = '<',
-  ROLE_AT_MOST = ']',
-  MAX_BOUNDS = 4,
-};
+/* The role of each of xFilter's values is a Test, or for the arguments '0', '1' and '2'. */
+enum { ROLE_ARGUMENT = '0', MAX_BOUNDS = 4 };
 
 /* The idxStr. A column is a letter from 'a', which makes NO_COLUMN a backquote. */
 typedef struct {
   char last_column;
   char key_column;
+  char collation;
   char order_column;
   char direction;
   char roles[MAX_ARGUMENTS + MAX_BOUNDS + 1];
@@ -73,42 +65,19 @@ static int take_argument(sqlite3_index_info *info, int column, int argument, Pla
   return rc;
 }
 
-/* Looking up each member of an IN would bring rows in the order of the members, not sorted. */
-static bool is_in_operator(sqlite3_index_info *info, int constraint) {
-#if SQLITE_VERSION_NUMBER >= 3038000
-  return sqlite3_libversion_number() >= 3038000 && sqlite3_vtab_in(info, constraint, -1);
-#else
-  (void)info, (void)constraint;
-  return false;
-#endif
-}
-
-/* The role that a constraint can play as a bound, or 0. */
-static int role_of_bound(const TableFunction *function, sqlite3_index_info *info, int i) {
-  const struct sqlite3_index_constraint *constraint = &info->aConstraint[i];
-  int column = constraint->iColumn;
-  if (!constraint->usable || column < 0 || column >= function->column_count)
-    return 0;
+/* The test that a constraint can serve as. An IN on values would bring rows out of their order. */
+static Test test_of_bound(const TableFunction *function, sqlite3_index_info *info, int i) {
+  int column = info->aConstraint[i].iColumn;
+  if (column < 0 || column >= function->column_count)
+    return NO_TEST;
+  Test test = idemp_test_of(&info->aConstraint[i]);
   ColumnKind kind = function->columns[column].kind;
-  if (constraint->op == SQLITE_INDEX_CONSTRAINT_EQ)
-    return kind == COLUMN_REAL || (kind == COLUMN_VALUE && is_in_operator(info, i)) ? 0
-                                                                                    : ROLE_EQUAL;
-  if (constraint->op == SQLITE_INDEX_CONSTRAINT_IS)
-    return kind == COLUMN_REAL ? 0 : ROLE_IS;
-  if (!never_falls(kind))
-    return 0;
-  switch (constraint->op) {
-  case SQLITE_INDEX_CONSTRAINT_GT:
-    return ROLE_ABOVE;
-  case SQLITE_INDEX_CONSTRAINT_GE:
-    return ROLE_AT_LEAST;
-  case SQLITE_INDEX_CONSTRAINT_LT:
-    return ROLE_BELOW;
-  case SQLITE_INDEX_CONSTRAINT_LE:
-    return ROLE_AT_MOST;
-  default:
-    return 0;
-  }
+  if (test == NO_TEST || kind == COLUMN_REAL || (!never_falls(kind) && !is_equality(test)))
+    return NO_TEST;
+  bool is_lookup = kind != COLUMN_VALUE ||
+                   (!idemp_is_in_operator(info, i) &&
+                    idemp_collation_named(sqlite3_vtab_collation(info, i), &(Collation){0}));
+  return is_lookup ? test : NO_TEST;
 }
 
 static Merit merit_of_bound(const TableFunction *function, sqlite3_index_info *info, int i) {
@@ -116,10 +85,10 @@ static Merit merit_of_bound(const TableFunction *function, sqlite3_index_info *i
                                       [COLUMN_RISING] = ONE_RANK,
                                       [COLUMN_ID] = ONE_ID,
                                       [COLUMN_VALUE] = ONE_VALUE};
-  int role = role_of_bound(function, info, i);
-  if (role == ROLE_EQUAL || role == ROLE_IS)
+  Test test = test_of_bound(function, info, i);
+  if (is_equality(test))
     return of_equality[function->columns[info->aConstraint[i].iColumn].kind];
-  return role ? A_RANGE : NO_BOUND;
+  return test ? A_RANGE : NO_BOUND;
 }
 
 /* Of two columns with equal merit, the earlier wins: `value` before `count`. */
@@ -135,13 +104,18 @@ static void take_bounds(const TableFunction *function, sqlite3_index_info *info,
     }
   }
   text->key_column = letter_of(column);
-  for (int i = 0, taken = 0; i < info->nConstraint && taken < MAX_BOUNDS; i++) {
-    int role = role_of_bound(function, info, i);
-    if (role && info->aConstraint[i].iColumn == column) {
-      take_value(info, i, text, role);
-      taken++;
+  Collation collation = COLLATE_BINARY;
+  /* Tests of values may differ in their collation, so only one is taken. */
+  for (int i = 0, room = best == ONE_VALUE ? 1 : MAX_BOUNDS; i < info->nConstraint && room > 0;
+       i++) {
+    Test test = test_of_bound(function, info, i);
+    if (test && info->aConstraint[i].iColumn == column) {
+      take_value(info, i, text, (int)test);
+      idemp_collation_named(sqlite3_vtab_collation(info, i), &collation);
+      room--;
     }
   }
+  text->collation = letter_of((int)collation);
   info->estimatedCost = best == NO_BOUND ? FULL_COST : best == A_RANGE ? RANGE_COST : LOOKUP_COST;
   info->estimatedRows = best == ONE_ID ? FEW_ROWS : MANY_ROWS;
 }
@@ -174,50 +148,26 @@ int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info) {
   return SQLITE_OK;
 }
 
-static void narrow(Bounds *bounds, int role, sqlite3_value *value) {
-  int type = sqlite3_value_numeric_type(value);
-  if (role == ROLE_IS && type == SQLITE_NULL) {
-    bounds->only_nulls = true;
-    return;
-  }
-  bool sets_low = role != ROLE_BELOW && role != ROLE_AT_MOST;
-  bool sets_high = role != ROLE_ABOVE && role != ROLE_AT_LEAST;
-  if (type != SQLITE_INTEGER && type != SQLITE_FLOAT) {
-    /* Nothing passes a test against NULL, and every number is below any other text or BLOB. */
-    if (type == SQLITE_NULL || sets_low) {
-      bounds->low = INT64_MAX;
-      bounds->high = INT64_MIN;
-    }
-    return;
-  }
-  /* A REAL is cut toward zero, which keeps every integer that passes either test. */
-  int64_t bound = sqlite3_value_int64(value);
-  if (sets_low && sets_high && read_value(value, &bound) != READ_INTEGER) {
-    bounds->low = INT64_MAX; /* SQLite 3.31 does not test a row value's IN again */
-    bounds->high = INT64_MIN;
-    return;
-  }
-  if (type == SQLITE_INTEGER && bound > INT64_MIN && bound < INT64_MAX)
-    bound += (role == ROLE_ABOVE) - (role == ROLE_BELOW);
-  if (sets_low && bound > bounds->low)
-    bounds->low = bound;
-  if (sets_high && bound < bounds->high)
-    bounds->high = bound;
-}
-
-Plan idemp_plan_read(const char *text, sqlite3_value **values) {
+int idemp_plan_read(Call *call, const char *text, sqlite3_value **values, Plan *plan) {
   const PlanText *letters = (const PlanText *)text;
-  Plan plan = {
+  *plan = (Plan){
       .last_column = letters->last_column - 'a',
-      .bounds = {letters->key_column - 'a', INT64_MIN, INT64_MAX, false},
+      .key_column = letters->key_column - 'a',
+      .bounds.collation = (Collation)(letters->collation - 'a'),
       .order_column = letters->order_column - 'a',
       .descending = letters->direction == '-',
   };
   for (const char *role = letters->roles; *role; role++, values++) {
-    if (is_digit(*role))
-      plan.arguments[*role - ROLE_ARGUMENT] = *values;
-    else
-      narrow(&plan.bounds, *role, *values);
+    if (is_digit(*role)) {
+      plan->arguments[*role - ROLE_ARGUMENT] = *values;
+      continue;
+    }
+    Value bound;
+    sqlite3_value_numeric_type(*values);
+    int rc = fetch_value(call, *values, SQLITE_UTF8, &bound);
+    if (rc != SQLITE_OK)
+      return rc;
+    idemp_narrow(&plan->bounds, (Test)*role, bound);
   }
-  return plan;
+  return SQLITE_OK;
 }

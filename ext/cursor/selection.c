@@ -1,34 +1,49 @@
 #include "cursor/selection.h"
 
-static Cell cell_at(const IndexedResult *rows, int column, size_t place) {
+#include "list/reading.h"
+#include "source/collation.h"
+
+static Value cell_at(const IndexedResult *rows, int column, size_t place) {
   return rows->function->cell(rows->result, column, place);
 }
 
-static Cell key_of_step(const Selection *selection, size_t i) {
-  size_t place = selection->order ? row_of(selection->order[i]) : i;
-  return cell_at(selection->rows, selection->bounds.column, place);
+static Value key_of_step(const Selection *selection, size_t i) {
+  if (!selection->order)
+    return cell_at(selection->rows, selection->key_column, i);
+  const Column *keys = &selection->rows->indexes[selection->key_column].keys;
+  size_t place = row_of(selection->order[i]);
+  return keys->keys.count ? value_at(keys, place)
+                          : cell_at(selection->rows, selection->key_column, place);
 }
 
-/* NULLs come first in an index, and pass no bound. */
-static bool is_below(const Selection *selection, size_t i, int64_t bound) {
-  Cell cell = key_of_step(selection, i);
-  return cell.type == SQLITE_NULL || cell.integer < bound;
+/* Whether a step comes before the range, or with `end`, before its end. */
+static bool comes_before(const Selection *selection, size_t i, bool end) {
+  Value key = key_of_step(selection, i);
+  return end ? !is_too_high(&selection->bounds, key) : is_too_low(&selection->bounds, key);
 }
 
-/* The first step in from..to whose key is at least `bound`. */
-static size_t first_at_least(const Selection *selection, size_t from, size_t to, int64_t bound) {
-  if (from == to || !is_below(selection, from, bound))
+/* Rowids and row numbers mostly rise by one, and then the answer is this many steps on. */
+static uint64_t guess_steps(const Selection *selection, size_t from, bool end) {
+  Bound bound = end ? selection->bounds.high : selection->bounds.low;
+  Value key = key_of_step(selection, from);
+  if (key.type != SQLITE_INTEGER || bound.value.type != SQLITE_INTEGER)
+    return 0;
+  return (uint64_t)bound.value.integer - (uint64_t)key.integer + (end != bound.is_excluded);
+}
+
+/* The first step in from..to that does not come before. */
+static size_t find_step(const Selection *selection, size_t from, size_t to, bool end) {
+  if (from == to || !comes_before(selection, from, end))
     return from;
-  /* Rowids and row numbers mostly rise by one, and then this guess is the answer. */
-  uint64_t gap = (uint64_t)bound - (uint64_t)key_of_step(selection, from).integer;
-  if (gap > 0 && gap < to - from && !is_below(selection, from + (size_t)gap, bound)) {
-    to = from + (size_t)gap;
-    if (is_below(selection, to - 1, bound))
+  uint64_t guess = guess_steps(selection, from, end);
+  if (guess > 0 && guess < to - from && !comes_before(selection, from + (size_t)guess, end)) {
+    to = from + (size_t)guess;
+    if (comes_before(selection, to - 1, end))
       return to;
   }
   while (from < to) {
     size_t middle = from + (to - from) / 2;
-    if (is_below(selection, middle, bound))
+    if (comes_before(selection, middle, end))
       from = middle + 1;
     else
       to = middle;
@@ -42,12 +57,8 @@ void idemp_selection_enter_section(Selection *selection) {
     size_t from = selection->next_section;
     size_t to =
         result->sections && !selection->order ? run_end(result->sections, from) : result->count;
-    Bounds bounds = selection->bounds;
-    size_t low = first_at_least(selection, from, to, bounds.low);
-    size_t high =
-        bounds.high == INT64_MAX ? to : first_at_least(selection, low, to, bounds.high + 1);
-    selection->next = bounds.only_nulls ? from : low;
-    selection->end = bounds.only_nulls ? low : high;
+    selection->next = find_step(selection, from, to, false);
+    selection->end = find_step(selection, selection->next, to, true);
     selection->next_section = to;
   }
 }
@@ -56,62 +67,117 @@ static Selection select_all(const IndexedResult *rows) {
   return (Selection){rows, .end = rows->result->count, .next_section = rows->result->count};
 }
 
-/* Allocates the places that `walk` visits, as an order, sorted stably by a column. */
+/* A comparison with a column that is declared INTEGER turns text into a number if it can. */
+static int apply_numeric_affinity(Call *call, Value *cell) {
+  int rc = convert_text(call, cell, SQLITE_UTF8);
+  if (rc != SQLITE_OK || cell->type != SQLITE_TEXT)
+    return rc;
+  const char *text = (const char *)cell->bytes;
+  const char *nul = memchr(text, '\0', cell->size);
+  if (idemp_parse_number(text, nul ? (size_t)(nul - text) : cell->size, &(int64_t){0}) ==
+      SPELLS_TEXT)
+    return SQLITE_OK;
+  sqlite3_value *echoed = NULL;
+  rc = idemp_echo(call, *cell, &echoed);
+  if (rc != SQLITE_OK)
+    return rc;
+  sqlite3_value_numeric_type(echoed);
+  return fetch_value(call, echoed, SQLITE_UTF8, cell);
+}
+
+static int build_index(Call *call, const IndexedResult *rows, int column, ResultIndex *index) {
+  bool has_text = false;
+  int rc = SQLITE_OK;
+  for (size_t place = 0; place < rows->result->count && rc == SQLITE_OK; place++) {
+    Value cell = cell_at(rows, column, place);
+    has_text |= cell.type == SQLITE_TEXT;
+    if (cell.type == SQLITE_TEXT)
+      rc = apply_numeric_affinity(call, &cell);
+    if (rc == SQLITE_OK)
+      rc = append_value(call, &index->keys, cell);
+    if (rc == SQLITE_OK)
+      rc = poll_interrupt(call, place);
+  }
+  Collation *collation = &index->keys.collation;
+  if (rc == SQLITE_OK && has_text && *collation != COLLATE_BINARY)
+    rc = idemp_require_collation(call, "value", idemp_collation_name(*collation), collation);
+  if (rc == SQLITE_OK)
+    rc = idemp_column_order(call, &index->keys, direction_of(false), &index->order);
+  if (!has_text)
+    idemp_column_free(&index->keys);
+  return rc;
+}
+
+void idemp_index_free(ResultIndex *index) {
+  sqlite3_free(index->order);
+  idemp_column_free(&index->keys);
+  index->order = NULL;
+}
+
+static int apply_bounds(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection) {
+  ResultIndex *index = &rows->indexes[plan->key_column];
+  bool is_ready =
+      index->order && (!index->keys.keys.count || index->keys.collation == plan->bounds.collation);
+  if (!never_falls(rows->function->columns[plan->key_column].kind) && !is_ready) {
+    idemp_index_free(index);
+    index->keys.collation = plan->bounds.collation;
+    int rc = build_index(call, rows, plan->key_column, index);
+    if (rc != SQLITE_OK)
+      return rc;
+  }
+  *selection =
+      (Selection){rows, index->order, .key_column = plan->key_column, .bounds = plan->bounds};
+  idemp_selection_enter_section(selection);
+  return SQLITE_OK;
+}
+
+/* Allocates the places that `walk` visits, as an order, sorted stably by a column as ORDER BY
+ * would. */
 static int sort_places(Call *call, Selection walk, int column, bool descending, int64_t **order) {
-  Keys keys = {0};
+  Column cells = {0};
   Ids places = {0};
   int rc = SQLITE_OK;
   for (; rc == SQLITE_OK && !selection_at_end(&walk); selection_advance(&walk)) {
     size_t place = selection_place(&walk);
-    Cell cell = cell_at(walk.rows, column, place);
-    rc = append_key_or_null(call, &keys, cell.integer, cell.type == SQLITE_NULL);
+    Value cell = cell_at(walk.rows, column, place);
+    if (cell.type == SQLITE_TEXT)
+      rc = idemp_convert_for(call, &cell, COLLATE_BINARY);
+    if (rc == SQLITE_OK)
+      rc = append_value(call, &cells, cell);
     if (rc == SQLITE_OK)
       rc = append_id(call, &places, (int64_t)place);
     if (rc == SQLITE_OK)
-      rc = poll_interrupt(call, keys.count);
+      rc = poll_interrupt(call, places.count);
   }
   if (rc == SQLITE_OK)
-    rc = idemp_keys_order(call, &keys, direction_of(descending), order);
+    rc = idemp_column_order(call, &cells, direction_of(descending), order);
   if (rc == SQLITE_OK) {
-    for (size_t i = 0; i < keys.count; i++)
+    for (size_t i = 0; i < places.count; i++)
       (*order)[i] = id_at(&places, row_of((*order)[i])) + 1;
   } else {
     sqlite3_free(*order);
     *order = NULL;
   }
-  idemp_keys_free(&keys);
-  idemp_keys_free(&places.stored);
+  idemp_column_free(&cells);
+  idemp_column_free(&places.stored);
   return rc;
 }
 
-/* Counts the places of `walk`, and says whether they are sorted by a column already. */
+/* Counts the places of `walk`, and says whether they are sure to be sorted by a column already. */
 static bool is_sorted_by(Selection walk, int column, bool descending, size_t *count) {
   bool sorted = true;
-  Cell previous = {0};
+  Value previous = {0};
   for (*count = 0; !selection_at_end(&walk); selection_advance(&walk), ++*count) {
     if (!sorted)
       continue;
-    Cell cell = cell_at(walk.rows, column, selection_place(&walk));
-    Cell low = descending ? cell : previous;
-    Cell high = descending ? previous : cell;
-    sorted = *count == 0 || low.type == SQLITE_NULL ||
-             (high.type != SQLITE_NULL && low.integer <= high.integer);
+    Value cell = cell_at(walk.rows, column, selection_place(&walk));
+    sorted = *count == 0 ||
+             (cell.type != SQLITE_TEXT && /* which may not be in the database's encoding */
+              compare_values(descending ? cell : previous, descending ? previous : cell,
+                             COLLATE_BINARY) <= 0);
     previous = cell;
   }
   return sorted;
-}
-
-static int apply_bounds(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection) {
-  int column = plan->bounds.column;
-  int64_t **index = &rows->indexes[column];
-  if (!never_falls(rows->function->columns[column].kind) && !*index) {
-    int rc = sort_places(call, select_all(rows), column, false, index);
-    if (rc != SQLITE_OK)
-      return rc;
-  }
-  *selection = (Selection){rows, *index, .bounds = plan->bounds};
-  idemp_selection_enter_section(selection);
-  return SQLITE_OK;
 }
 
 static int apply_order(Call *call, const Plan *plan, Selection *selection) {
@@ -136,10 +202,10 @@ static int apply_order(Call *call, const Plan *plan, Selection *selection) {
 
 int idemp_selection_begin(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection) {
   idemp_selection_free(selection);
-  if (plan->bounds.low > plan->bounds.high)
+  if (plan->bounds.is_empty)
     return SQLITE_OK;
   int rc = SQLITE_OK;
-  if (plan->bounds.column == NO_COLUMN)
+  if (plan->key_column == NO_COLUMN)
     *selection = select_all(rows);
   else
     rc = apply_bounds(call, rows, plan, selection);

@@ -4,11 +4,18 @@
 
 #include "cursor/plan.h"
 
+typedef struct {
+  int64_t *order; /* see sort/rank.h; NULL until it is built */
+  Column keys;    /* the cells as a comparison sees them; empty unless there is text */
+} ResultIndex;
+
+void idemp_index_free(ResultIndex *index);
+
 /* A result, with the indexes that lookups have built on it. */
 typedef struct {
   const TableFunction *function;
   Result *result;
-  int64_t *indexes[]; /* for each column, its order (see sort/rank.h) or NULL */
+  ResultIndex indexes[]; /* one for each column */
 } IndexedResult;
 
 /* Walks next..end through `order`, then looks for the same bounds in each later section. */
@@ -19,7 +26,9 @@ typedef struct {
   size_t end;
   size_t next_section;
   size_t mirror; /* unless 0, the walk runs backwards: step i is at mirror - 1 - i */
-  Bounds bounds;
+  int key_column;
+  Bounds bounds; /* any text in it is gone after the first section, but then only numbers are
+                    compared */
   int64_t *own_order;
 } Selection;
 

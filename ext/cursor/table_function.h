@@ -13,7 +13,7 @@ typedef enum {
   COLUMN_PLACE,  /* counts 1, 2, 3, ... in each section */
   COLUMN_RISING, /* an integer that never falls within a section */
   COLUMN_ID,     /* any integer */
-  COLUMN_VALUE,  /* any integer, or NULL */
+  COLUMN_VALUE,  /* any value, though declared INTEGER */
   COLUMN_REAL,
 } ColumnKind;
 
@@ -25,14 +25,6 @@ typedef struct {
   const char *name;
   ColumnKind kind;
 } ResultColumn;
-
-typedef struct {
-  int type; /* SQLITE_INTEGER, SQLITE_FLOAT or SQLITE_NULL */
-  union {
-    int64_t integer;
-    double real;
-  };
-} Cell;
 
 /* The first member of each function's own result. */
 typedef struct {
@@ -46,33 +38,18 @@ typedef struct {
   const ResultColumn *columns;
   int column_count;
   const char *arguments[MAX_ARGUMENTS]; /* the hidden columns that it has */
+  const char *last_hidden_column;       /* may be NULL; `cell` knows it as column_count */
   bool reads_tables;
   size_t result_size;
 
   /* Fills a zeroed result. No column after `last_column` will be asked for. */
   int (*compute)(Call *call, sqlite3_value *const *arguments, int last_column, Result *result);
-  Cell (*cell)(const Result *result, int column, size_t place);
+  Value (*cell)(const Result *result, int column, size_t place);
   /* Frees what `compute` allocated, even if it failed. */
   void (*release)(Result *result);
 } TableFunction;
 
 /* Registered once for each function, with that function as its client data. */
 extern const sqlite3_module idemp_table_module;
-
-static inline Cell integer_cell(int64_t integer) {
-  return (Cell){SQLITE_INTEGER, .integer = integer};
-}
-
-static inline Cell count_cell(size_t count) {
-  return integer_cell((int64_t)count);
-}
-
-static inline Cell real_cell(double real) {
-  return (Cell){SQLITE_FLOAT, .real = real};
-}
-
-static inline Cell key_cell(const Keys *keys, size_t row) {
-  return (Cell){is_null_at(keys, row) ? SQLITE_NULL : SQLITE_INTEGER, .integer = key_at(keys, row)};
-}
 
 #endif

@@ -17,15 +17,15 @@ static int compute_each(Call *call, sqlite3_value *const *arguments, int last_co
   List *list = &((Listed *)result)->list;
   ListKind kind;
   int rc = idemp_list_read(call, arguments[SOURCE_ARGUMENT], list, &kind);
-  result->count = list->values.count;
+  result->count = list->values.keys.count;
   return rc;
 }
 
-static Cell each_cell(const Result *result, int column, size_t place) {
+static Value each_cell(const Result *result, int column, size_t place) {
   const List *list = &((const Listed *)result)->list;
   if (column == EACH_VALUE)
-    return key_cell(&list->values, place);
-  return column == EACH_POS ? count_cell(place + 1) : integer_cell(id_at(&list->ids, place));
+    return value_at(&list->values, place);
+  return column == EACH_POS ? count_value(place + 1) : integer_value(id_at(&list->ids, place));
 }
 
 static void release_listed(Result *result) {

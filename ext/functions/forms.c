@@ -53,7 +53,7 @@ static int compute_forms(Call *call, sqlite3_value *const *arguments, int last_c
   Rows *rows = NULL;
   int rc = idemp_source_read(call, arguments, FOR_FORMS, &rows);
   if (rc == SQLITE_OK) {
-    result->count = rows->terms[0].count;
+    result->count = rows->terms[0].keys.count;
     rc = idemp_form_require(call, &rows->terms[0], FORM_MAP, &arrays[FORMS_F]);
   }
   idemp_rows_free(rows);
@@ -76,11 +76,11 @@ static int compute_forms(Call *call, sqlite3_value *const *arguments, int last_c
   return rc;
 }
 
-static Cell forms_cell(const Result *result, int column, size_t place) {
+static Value forms_cell(const Result *result, int column, size_t place) {
   int32_t *const *arrays = ((const Forms *)result)->arrays;
   if (column == FORMS_I)
-    return count_cell(place + 1);
-  return integer_cell(column == FORMS_FIXED ? arrays[FORMS_PI][place] < 0 : arrays[column][place]);
+    return count_value(place + 1);
+  return integer_value(column == FORMS_FIXED ? arrays[FORMS_PI][place] < 0 : arrays[column][place]);
 }
 
 static void release_forms(Result *result) {

@@ -5,9 +5,12 @@
 #include "cursor/table_function.h"
 #include "host/sql_function.h"
 
-extern const SqlFunction idemp_aggregate_functions[];
+extern const SqlFunction idemp_collect_functions[];
 extern const SqlFunction idemp_list_functions[];
+extern const SqlFunction idemp_ntile_functions[];
 extern const SqlFunction idemp_paper_functions[];
+extern const SqlFunction idemp_rows_functions[];
+extern const SqlFunction idemp_statistic_functions[];
 
 extern const TableFunction idemp_counts_function;
 extern const TableFunction idemp_each_function;

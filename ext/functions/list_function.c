@@ -30,11 +30,11 @@ static int apply_json(ListCall *call, const ListFunction *self) {
 /* As with dense_rank(), NULLs come first and tie. */
 static int apply_dense(ListCall *call, const ListFunction *self) {
   (void)self;
-  Keys *values = &call->lists[0].values;
-  size_t n = values->count;
+  Column *values = &call->lists[0].values;
+  size_t n = values->keys.count;
   int64_t *order = NULL;
-  int rc = idemp_keys_order(&call->call, values, direction_of(false), &order);
-  idemp_keys_free(values);
+  int rc = idemp_column_order(&call->call, values, direction_of(false), &order);
+  idemp_column_free(values);
   int32_t *ranks = rc == SQLITE_OK ? allocate_array(n, sizeof *ranks) : NULL;
   if (ranks) {
     int32_t rank = 0;
@@ -42,7 +42,7 @@ static int apply_dense(ListCall *call, const ListFunction *self) {
       rank += begins_class(order[place]);
       ranks[row_of(order[place])] = rank;
     }
-    *values = keys_from_array(ranks, n);
+    values->keys = keys_from_array(ranks, n);
   } else if (rc == SQLITE_OK) {
     rc = SQLITE_NOMEM;
   }

@@ -70,11 +70,11 @@ static int run_step(Call *call, const PaperFunction *function, Operands on) {
 static int apply_step(ListCall *call, const ListFunction *self) {
   const PaperFunction *step = (const PaperFunction *)self;
   List *list = &call->lists[0];
-  size_t count = list->values.count;
+  size_t count = list->values.keys.count;
   int32_t *elements = NULL;
   int rc = idemp_form_require(&call->call, &list->values, step->form, &elements);
   idemp_list_free(list);
-  *list = (List){.values = keys_from_array(elements, count)};
+  *list = (List){.values.keys = keys_from_array(elements, count)};
   if (rc != SQLITE_OK)
     return rc;
 
@@ -88,7 +88,7 @@ static int apply_step(ListCall *call, const ListFunction *self) {
 
 /* The list may hold any values, and ids; so core/ rearranges its positions, and they follow. */
 static int rearrange_list(Call *call, List *list, int32_t *p, const PaperFunction *function) {
-  int32_t n = (int32_t)list->values.count;
+  int32_t n = (int32_t)list->values.keys.count;
   int32_t *positions = allocate_elements(n);
   if (!positions)
     return SQLITE_NOMEM;
@@ -101,7 +101,7 @@ static int rearrange_list(Call *call, List *list, int32_t *p, const PaperFunctio
     order[i] = positions[i];
   sqlite3_free(positions);
   if (rc == SQLITE_OK)
-    rc = order ? idemp_keys_rearrange(call, &list->values, order) : SQLITE_NOMEM;
+    rc = order ? idemp_column_rearrange(call, &list->values, order) : SQLITE_NOMEM;
   if (rc == SQLITE_OK && list->has_ids)
     rc = idemp_ids_rearrange(call, &list->ids, order);
   sqlite3_free(order);
@@ -110,11 +110,12 @@ static int rearrange_list(Call *call, List *list, int32_t *p, const PaperFunctio
 
 static int apply_permutation(ListCall *call, const ListFunction *self) {
   const PaperFunction *function = (const PaperFunction *)self;
-  const Keys *permutation = &call->lists[1].values;
-  if (call->lists[0].values.count != permutation->count)
+  const Column *permutation = &call->lists[1].values;
+  if (call->lists[0].values.keys.count != permutation->keys.count)
     return idemp_fail(&call->call, SQLITE_ERROR,
                       "the list has %lld elements and the permutation %lld; they must be as long",
-                      (long long)call->lists[0].values.count, (long long)permutation->count);
+                      (long long)call->lists[0].values.keys.count,
+                      (long long)permutation->keys.count);
   int32_t *p = NULL;
   int rc = idemp_form_require(&call->call, permutation, function->form, &p);
   if (rc == SQLITE_OK)

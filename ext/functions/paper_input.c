@@ -1,5 +1,8 @@
 #include "functions/paper_input.h"
 
+#include "host/quote.h"
+#include "list/reading.h"
+
 /* Whichever of the two forms the list follows for longer is the one that was meant. */
 static int32_t check_expandable(const int32_t *elements, int32_t n, uint32_t *bits) {
   int32_t as_gamma = idemp_check_gamma(elements, n);
@@ -22,23 +25,24 @@ static int32_t check_form(Form form, const int32_t *elements, int32_t n, uint32_
   }
 }
 
-int idemp_form_test(const Keys *list, Form form, int32_t **elements, int32_t *fault) {
-  int32_t n = (int32_t)list->count;
+int idemp_form_test(const Column *list, Form form, int32_t **elements, int32_t *fault) {
+  int32_t n = (int32_t)list->keys.count;
   int32_t *array = *elements = allocate_elements(n);
   uint32_t *bits = array ? allocate_bits(n) : NULL;
   if (!bits)
     return SQLITE_NOMEM;
-  /* No form has a 0, so that stands for NULL and for all that is out of range. */
-  for (size_t row = 0; row < list->count; row++) {
-    int64_t key = key_at(list, row);
-    array[row] = is_null_at(list, row) || key < -n || key > n ? 0 : (int32_t)key;
+  /* No form has a 0, so that stands for all but the integers in range. */
+  for (size_t row = 0; row < list->keys.count; row++) {
+    Value element = as_whole(value_at(list, row));
+    bool fits = element.type == SQLITE_INTEGER && element.integer >= -n && element.integer <= n;
+    array[row] = fits ? (int32_t)element.integer : 0;
   }
   *fault = check_form(form, array, n, bits);
   sqlite3_free(bits);
   return SQLITE_OK;
 }
 
-int idemp_form_require(Call *call, const Keys *list, Form form, int32_t **elements) {
+int idemp_form_require(Call *call, const Column *list, Form form, int32_t **elements) {
   static const struct {
     const char *name;
     const char *rule;
@@ -60,9 +64,11 @@ int idemp_form_require(Call *call, const Keys *list, Form form, int32_t **elemen
     return rc;
 
   size_t row = (size_t)fault - 1;
-  char found[24] = "NULL";
-  if (!is_null_at(list, row))
-    sqlite3_snprintf(sizeof found, found, "%lld", (long long)key_at(list, row));
+  Value value = as_whole(value_at(list, row));
+  rc = convert_text(call, &value, SQLITE_UTF8);
+  if (rc != SQLITE_OK)
+    return rc;
+  Quoted found = idemp_quote_value(value);
   int32_t element = (*elements)[row];
   bool is_unsigned = form == FORM_MAP || form == FORM_IOTA;
   if (element == 0 || (element < 0 && is_unsigned))
@@ -70,7 +76,7 @@ int idemp_form_require(Call *call, const Keys *list, Form form, int32_t **elemen
         call, SQLITE_ERROR,
         "element %d is %s, outside 1..%lld, so this is not %s; idemp_dense brings any "
         "list into that range",
-        (int)fault, found, (long long)list->count, forms[form].name);
+        (int)fault, found.text, (long long)list->keys.count, forms[form].name);
   return idemp_fail(call, SQLITE_ERROR, "element %d is %s, so this is not %s: %s", (int)fault,
-                    found, forms[form].name, forms[form].rule);
+                    found.text, forms[form].name, forms[form].rule);
 }

@@ -3,15 +3,15 @@
 #define IDEMP_FUNCTIONS_PAPER_INPUT_H
 
 #include "core/watched.h"
-#include "list/keys.h"
+#include "list/column.h"
 
 typedef enum { FORM_MAP, FORM_IOTA, FORM_PERMUTATION, FORM_PI, FORM_EXPANDABLE } Form;
 
 /* Allocates *elements, and sets *fault to the position that breaks the form, or to 0. */
-int idemp_form_test(const Keys *list, Form form, int32_t **elements, int32_t *fault);
+int idemp_form_test(const Column *list, Form form, int32_t **elements, int32_t *fault);
 
 /* The same, but a fault is an error that names the element and the form. */
-int idemp_form_require(Call *call, const Keys *list, Form form, int32_t **elements);
+int idemp_form_require(Call *call, const Column *list, Form form, int32_t **elements);
 
 static inline int32_t *allocate_elements(int32_t n) {
   return allocate_array((size_t)n, sizeof(int32_t));

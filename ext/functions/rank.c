@@ -4,44 +4,32 @@
  * Only the order is stored. Each rank follows from where a place's ties and its partition begin
  * and end, so a column that a query does not use costs nothing.
  */
+#include "cursor/ranks.h"
 #include "functions/functions.h"
 
 typedef struct {
   Result result;
   int64_t *order;
   Runs *ties;
-  Keys values;
+  Column values;
   Ids ids;
 } Ranked;
 
-enum {
-  RANK_ID,
-  RANK_VALUE,
-  RANK_ROW_NUMBER,
-  RANK_RANK,
-  RANK_DENSE_RANK,
-  RANK_MAX_RANK,
-  RANK_AVG_RANK,
-  RANK_PERCENT_RANK,
-  RANK_CUME_DIST,
-  RANK_COLUMNS
-};
-
-/* Sorted order visits the rows at random, so their values are fetched this many places ahead. */
-enum { PREFETCH_PLACES = 16 };
+/* The rest of the columns are the kinds of rank, in their order. */
+enum { RANK_ID, RANK_VALUE, FIRST_RANK, RANK_COLUMNS = FIRST_RANK + PARTITION_SIZE };
 
 /* The rank is stable, so once rows ascend by id, ties will too. */
 static int put_in_id_order(Call *call, Rows *rows) {
   if (idemp_ids_ascend(&rows->ids))
     return SQLITE_OK;
   int64_t *order = NULL;
-  int rc = idemp_keys_order(call, &rows->ids.stored, direction_of(false), &order);
+  int rc = idemp_column_order(call, &rows->ids.stored, direction_of(false), &order);
   if (rc == SQLITE_OK)
     rc = idemp_ids_rearrange(call, &rows->ids, order);
   if (rc == SQLITE_OK)
-    rc = idemp_keys_rearrange(call, &rows->groups, order);
+    rc = idemp_column_rearrange(call, &rows->groups, order);
   for (int term = 0; term < rows->order.term_count && rc == SQLITE_OK; term++)
-    rc = idemp_keys_rearrange(call, &rows->terms[term], order);
+    rc = idemp_column_rearrange(call, &rows->terms[term], order);
   sqlite3_free(order);
   return rc;
 }
@@ -49,13 +37,14 @@ static int put_in_id_order(Call *call, Rows *rows) {
 static int order_rows(Call *call, Rows *rows, Ranked *ranked) {
   int rc = put_in_id_order(call, rows);
   if (rc == SQLITE_OK && rows->order.partition_count > 0) {
-    rc = idemp_keys_order(call, &rows->groups, direction_of(false), &ranked->order);
+    rc = idemp_column_order(call, &rows->groups, direction_of(false), &ranked->order);
     if (rc == SQLITE_OK)
       rc = idemp_runs_of(ranked->order, ranked->result.count, &ranked->result.sections);
   }
   for (int term = 0; term < rows->order.term_count && rc == SQLITE_OK; term++)
-    rc = idemp_keys_order(call, &rows->terms[term], rows->order.directions[term], &ranked->order);
-  ranked->values = take_keys(&rows->terms[0]);
+    rc = idemp_column_order(call, &rows->terms[term], rows->order.terms[term].direction,
+                            &ranked->order);
+  ranked->values = take_column(&rows->terms[0]);
   ranked->ids = rows->ids;
   rows->ids = (Ids){0};
   return rc;
@@ -67,55 +56,40 @@ static int compute_rank(Call *call, sqlite3_value *const *arguments, int last_co
   Rows *rows = NULL;
   int rc = idemp_source_read(call, arguments, FOR_RANKING, &rows);
   if (rc == SQLITE_OK) {
-    result->count = rows->terms[0].count;
+    result->count = rows->terms[0].keys.count;
     rc = order_rows(call, rows, ranked);
   }
   idemp_rows_free(rows);
-  if (rc == SQLITE_OK && last_column >= RANK_RANK)
+  if (rc == SQLITE_OK && last_column >= FIRST_RANK + RANK)
     rc = idemp_runs_of(ranked->order, result->count, &ranked->ties);
   return rc;
 }
 
-static size_t row_at(const Ranked *ranked, const Keys *to_prefetch, size_t place) {
-  if (to_prefetch->count && place + PREFETCH_PLACES < ranked->result.count)
-    PREFETCH((const char *)to_prefetch->data +
-             row_of(ranked->order[place + PREFETCH_PLACES]) * key_size(to_prefetch));
-  return row_of(ranked->order[place]);
-}
-
-/* The columns that are REAL. `first` is the partition's first place. */
-static double real_rank(const Ranked *ranked, int column, size_t place, size_t first) {
+static inline Standing standing_at(const Ranked *ranked, RankKind kind, size_t place) {
   const Runs *partitions = ranked->result.sections;
-  double size = (double)((partitions ? run_end(partitions, place) : ranked->result.count) - first);
-  double before = (double)(run_start(ranked->ties, place) - first);
-  double through = (double)(run_end(ranked->ties, place) - first);
-  if (column == RANK_AVG_RANK)
-    return (before + 1 + through) / 2;
-  if (column == RANK_PERCENT_RANK)
-    return size > 1 ? before / (size - 1) : 0;
-  return through / size;
+  size_t first = partitions ? run_start(partitions, place) : 0;
+  Standing at = {.place = (int64_t)(place - first)};
+  if (needs_before(kind))
+    at.before = (int64_t)(run_start(ranked->ties, place) - first);
+  if (needs_through(kind))
+    at.through = (int64_t)(run_end(ranked->ties, place) - first);
+  if (kind == DENSE_RANK)
+    at.classes = (int64_t)(run_number(ranked->ties, place) - run_number(ranked->ties, first) + 1);
+  if (needs_size(kind))
+    at.size = (int64_t)((partitions ? run_end(partitions, place) : ranked->result.count) - first);
+  return at;
 }
 
-static Cell rank_cell(const Result *result, int column, size_t place) {
+static Value rank_cell(const Result *result, int column, size_t place) {
   const Ranked *ranked = (const Ranked *)result;
-  if (column == RANK_ID)
-    return integer_cell(id_at(&ranked->ids, row_at(ranked, &ranked->ids.stored, place)));
   if (column == RANK_VALUE)
-    return key_cell(&ranked->values, row_at(ranked, &ranked->values, place));
-
-  size_t first = result->sections ? run_start(result->sections, place) : 0;
-  switch (column) {
-  case RANK_ROW_NUMBER:
-    return count_cell(place - first + 1);
-  case RANK_RANK:
-    return count_cell(run_start(ranked->ties, place) - first + 1);
-  case RANK_DENSE_RANK:
-    return count_cell(run_number(ranked->ties, place) - run_number(ranked->ties, first) + 1);
-  case RANK_MAX_RANK:
-    return count_cell(run_end(ranked->ties, place) - first);
-  default:
-    return real_cell(real_rank(ranked, column, place, first));
-  }
+    return value_in_order(&ranked->values, ranked->order, place);
+  if (column == RANK_ID && ranked->ids.stored.keys.count)
+    return value_in_order(&ranked->ids.stored, ranked->order, place);
+  if (column == RANK_ID)
+    return integer_value(id_at(&ranked->ids, row_of(ranked->order[place])));
+  RankKind kind = (RankKind)(column - FIRST_RANK);
+  return rank_value(kind, standing_at(ranked, kind, place));
 }
 
 static void release_ranked(Result *result) {
@@ -123,8 +97,8 @@ static void release_ranked(Result *result) {
   sqlite3_free(result->sections);
   sqlite3_free(ranked->order);
   sqlite3_free(ranked->ties);
-  idemp_keys_free(&ranked->values);
-  idemp_keys_free(&ranked->ids.stored);
+  idemp_column_free(&ranked->values);
+  idemp_column_free(&ranked->ids.stored);
 }
 
 static const ResultColumn rank_columns[RANK_COLUMNS] = {
@@ -139,6 +113,7 @@ const TableFunction idemp_rank_function = {
     .columns = rank_columns,
     .column_count = RANK_COLUMNS,
     .arguments = {"idemp_source", "idemp_order", "idemp_id_column"},
+    .last_hidden_column = "idemp_size",
     .reads_tables = true,
     .result_size = sizeof(Ranked),
     .compute = compute_rank,

@@ -3,7 +3,7 @@
 
 typedef struct {
   Result result;
-  Keys values;
+  Column values;
   Keys starts; /* for idemp_counts: where each distinct value begins */
 } Sorted;
 
@@ -14,24 +14,24 @@ static int compute_sort(Call *call, sqlite3_value *const *arguments, int last_co
   Rows *rows = NULL;
   int rc = idemp_source_read(call, arguments, FOR_SORTING, &rows);
   if (rc == SQLITE_OK) {
-    sorted->values = take_keys(&rows->terms[0]);
-    rc = idemp_keys_sort(call, &sorted->values, rows->order.directions[0]);
+    sorted->values = take_column(&rows->terms[0]);
+    rc = idemp_column_sort(call, &sorted->values, rows->order.terms[0].direction);
   }
   idemp_rows_free(rows);
-  result->count = sorted->values.count;
+  result->count = sorted->values.keys.count;
   return rc;
 }
 
 static void release_sorted(Result *result) {
-  idemp_keys_free(&((Sorted *)result)->values);
+  idemp_column_free(&((Sorted *)result)->values);
   idemp_keys_free(&((Sorted *)result)->starts);
 }
 
 enum { SORT_POS, SORT_VALUE, SORT_COLUMNS };
 
-static Cell sort_cell(const Result *result, int column, size_t place) {
-  return column == SORT_POS ? count_cell(place + 1)
-                            : key_cell(&((const Sorted *)result)->values, place);
+static Value sort_cell(const Result *result, int column, size_t place) {
+  return column == SORT_POS ? count_value(place + 1)
+                            : value_at(&((const Sorted *)result)->values, place);
 }
 
 const TableFunction idemp_sort_function = {
@@ -51,8 +51,8 @@ static int compute_counts(Call *call, sqlite3_value *const *arguments, int last_
                           Result *result) {
   Sorted *sorted = (Sorted *)result;
   int rc = compute_sort(call, arguments, last_column, result);
-  for (size_t place = 0; place < sorted->values.count && rc == SQLITE_OK; place++)
-    if (starts_run(&sorted->values, place))
+  for (size_t place = 0; place < sorted->values.keys.count && rc == SQLITE_OK; place++)
+    if (starts_class(&sorted->values, place))
       rc = append_key(call, &sorted->starts, (int64_t)place);
   result->count = sorted->starts.count;
   return rc;
@@ -60,14 +60,14 @@ static int compute_counts(Call *call, sqlite3_value *const *arguments, int last_
 
 enum { COUNTS_VALUE, COUNTS_COUNT, COUNTS_COLUMNS };
 
-static Cell counts_cell(const Result *result, int column, size_t place) {
+static Value counts_cell(const Result *result, int column, size_t place) {
   const Sorted *sorted = (const Sorted *)result;
   size_t start = (size_t)key_at(&sorted->starts, place);
   if (column == COUNTS_VALUE)
-    return key_cell(&sorted->values, start);
+    return value_at(&sorted->values, start);
   bool is_last = place + 1 == result->count;
-  return count_cell((is_last ? sorted->values.count : (size_t)key_at(&sorted->starts, place + 1)) -
-                    start);
+  return count_value(
+      (is_last ? sorted->values.keys.count : (size_t)key_at(&sorted->starts, place + 1)) - start);
 }
 
 const TableFunction idemp_counts_function = {

@@ -18,7 +18,22 @@ typedef struct {
   sqlite3 *db;
   const char *function;
   char *message; /* from sqlite3_malloc; none for SQLITE_NOMEM */
+
+  /* For host/value.h, made when first needed. */
+  sqlite3_stmt *echo;
+  sqlite3_value *echoed;
+  int encoding;
 } Call;
+
+/* Frees all but the message. The call may be used again. */
+static inline void release_call(Call *call) {
+  if (call->echo) {
+    sqlite3_finalize(call->echo);
+    sqlite3_value_free(call->echoed);
+    call->echo = NULL;
+    call->echoed = NULL;
+  }
+}
 
 /* Sets the message, after the function's name, and returns `code`. Formats as sqlite3_mprintf. */
 int idemp_fail(Call *call, int code, const char *format, ...);

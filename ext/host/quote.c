@@ -49,25 +49,27 @@ static Quoted quote_real(double real) {
 static Quoted quote_blob(const unsigned char *bytes, size_t size) {
   Quoted quoted = {"the BLOB x'"};
   char *end = quoted.text + strlen(quoted.text);
-  for (size_t i = 0; bytes && i < size && i < QUOTED_BLOB_BYTES; i++, end += 2)
+  for (size_t i = 0; i < size && i < QUOTED_BLOB_BYTES; i++, end += 2)
     sqlite3_snprintf(3, end, "%02X", bytes[i]);
   sqlite3_snprintf(5, end, size > QUOTED_BLOB_BYTES ? "...'" : "'");
   return quoted;
 }
 
-Quoted idemp_quote_value(sqlite3_value *value) {
+Quoted idemp_quote_value(Value value) {
   Quoted quoted = {"NULL"};
-  int type = sqlite3_value_type(value);
-  if (type == SQLITE_INTEGER) {
-    sqlite3_snprintf(sizeof quoted.text, quoted.text, "%lld", sqlite3_value_int64(value));
-  } else if (type == SQLITE_FLOAT) {
-    quoted = quote_real(sqlite3_value_double(value));
-  } else if (type == SQLITE_TEXT) {
-    const char *text = (const char *)sqlite3_value_text(value);
-    quoted = idemp_quote(text, text ? (size_t)sqlite3_value_bytes(value) : 0);
-  } else if (type == SQLITE_BLOB) {
-    const unsigned char *bytes = sqlite3_value_blob(value);
-    quoted = quote_blob(bytes, (size_t)sqlite3_value_bytes(value));
-  }
+  if (value.type == SQLITE_INTEGER)
+    sqlite3_snprintf(sizeof quoted.text, quoted.text, "%lld", (long long)value.integer);
+  else if (value.type == SQLITE_FLOAT)
+    quoted = quote_real(value.real);
+  else if (value.type == SQLITE_TEXT)
+    quoted = idemp_quote((const char *)value.bytes, value.size);
+  else if (value.type == SQLITE_BLOB)
+    quoted = quote_blob(value.bytes, value.size);
   return quoted;
+}
+
+Quoted idemp_quote_argument(sqlite3_value *argument) {
+  Value value;
+  bool has_memory = fetch_value(NULL, argument, SQLITE_UTF8, &value) == SQLITE_OK;
+  return idemp_quote_value(has_memory ? value : text_value("", 0));
 }

@@ -2,7 +2,7 @@
 #ifndef IDEMP_HOST_QUOTE_H
 #define IDEMP_HOST_QUOTE_H
 
-#include "host/call.h"
+#include "host/value.h"
 
 /* Returned by value, so that idemp_quote(...).text can be an argument of idemp_fail. */
 typedef struct {
@@ -11,6 +11,8 @@ typedef struct {
 
 Quoted idemp_quote(const char *text, size_t length);
 Quoted idemp_quote_name(const char *name);
-Quoted idemp_quote_value(sqlite3_value *value);
+/* Text must be UTF-8. */
+Quoted idemp_quote_value(Value value);
+Quoted idemp_quote_argument(sqlite3_value *argument);
 
 #endif

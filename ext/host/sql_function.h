@@ -10,6 +10,8 @@ typedef struct {
   void (*scalar)(sqlite3_context *, int, sqlite3_value **);
   void (*step)(sqlite3_context *, int, sqlite3_value **);
   void (*final)(sqlite3_context *);
+  void (*value)(sqlite3_context *); /* this and the next make an aggregate a window function */
+  void (*inverse)(sqlite3_context *, int, sqlite3_value **);
   const void *detail; /* tells apart the functions that share a callback */
   bool varies;        /* for the same arguments, so no index may hold its result */
 } SqlFunction;
@@ -19,11 +21,12 @@ static inline const SqlFunction *function_of(sqlite3_context *context) {
 }
 
 static inline Call begin_call(sqlite3_context *context) {
-  return (Call){sqlite3_context_db_handle(context), function_of(context)->name, NULL};
+  return (Call){sqlite3_context_db_handle(context), .function = function_of(context)->name};
 }
 
 /* Makes a failure the function's result. */
 static inline void end_call(sqlite3_context *context, Call *call, int rc) {
+  release_call(call);
   if (rc == SQLITE_OK)
     return;
   if (rc == SQLITE_NOMEM) {

@@ -5,27 +5,27 @@
 int idemp_ids_store(Call *call, Ids *ids) {
   int rc = SQLITE_OK;
   for (size_t row = 0; row < ids->count && rc == SQLITE_OK; row++)
-    rc = append_key(call, &ids->stored, ids->first + (int64_t)row);
+    rc = append_key(call, &ids->stored.keys, ids->first + (int64_t)row);
   return rc;
 }
 
 bool idemp_ids_ascend(const Ids *ids) {
-  for (size_t row = 1; row < ids->stored.count; row++)
+  for (size_t row = 1; row < ids->stored.keys.count; row++)
     if (id_at(ids, row) < id_at(ids, row - 1))
       return false;
   return true;
 }
 
 int idemp_ids_rearrange(Call *call, Ids *ids, const int64_t *order) {
-  int rc = ids->stored.count ? SQLITE_OK : idemp_ids_store(call, ids);
+  int rc = ids->stored.keys.count ? SQLITE_OK : idemp_ids_store(call, ids);
   if (rc == SQLITE_OK)
-    rc = idemp_keys_rearrange(call, &ids->stored, order);
+    rc = idemp_column_rearrange(call, &ids->stored, order);
   if (rc != SQLITE_OK || ids->count == 0)
     return rc;
   ids->first = id_at(ids, 0);
   for (size_t row = 1; row < ids->count; row++)
     if (!continues_ids(ids, row, id_at(ids, row)))
       return SQLITE_OK;
-  idemp_keys_free(&ids->stored);
+  idemp_column_free(&ids->stored);
   return SQLITE_OK;
 }

@@ -2,16 +2,16 @@
 #ifndef IDEMP_LIST_IDS_H
 #define IDEMP_LIST_IDS_H
 
-#include "list/keys.h"
+#include "list/column.h"
 
 typedef struct {
-  Keys stored; /* empty while the ids are first, first + 1, ... */
+  Column stored; /* empty while the ids are first, first + 1, ... */
   int64_t first;
   size_t count;
 } Ids;
 
 static inline int64_t id_at(const Ids *ids, size_t row) {
-  return ids->stored.count ? key_at(&ids->stored, row) : ids->first + (int64_t)row;
+  return ids->stored.keys.count ? key_at(&ids->stored.keys, row) : ids->first + (int64_t)row;
 }
 
 static inline bool continues_ids(const Ids *ids, size_t row, int64_t id) {
@@ -25,10 +25,10 @@ static inline int append_id(Call *call, Ids *ids, int64_t id) {
   int rc = SQLITE_OK;
   if (ids->count == 0) {
     ids->first = id;
-  } else if (ids->stored.count || !continues_ids(ids, ids->count, id)) {
-    rc = ids->stored.count ? SQLITE_OK : idemp_ids_store(call, ids);
+  } else if (ids->stored.keys.count || !continues_ids(ids, ids->count, id)) {
+    rc = ids->stored.keys.count ? SQLITE_OK : idemp_ids_store(call, ids);
     if (rc == SQLITE_OK)
-      rc = append_key(call, &ids->stored, id);
+      rc = append_key(call, &ids->stored.keys, id);
   }
   ids->count++;
   return rc;

@@ -2,13 +2,14 @@
 #ifndef IDEMP_LIST_JSON_H
 #define IDEMP_LIST_JSON_H
 
-#include "list/keys.h"
+#include "list/column.h"
 
-/* Appends the elements to `keys`. The text's first non-space character is '[', and NUL follows it.
+/* Appends the elements to `values`. The text's first non-space character is '[', and NUL follows
+ * it.
  */
-int idemp_json_read(Call *call, const char *text, size_t length, Keys *keys);
+int idemp_json_read(Call *call, const char *text, size_t length, Column *values);
 
-/* Prints with no spaces, into memory from sqlite3_malloc. */
-int idemp_json_write(Call *call, const Keys *keys, char **text, size_t *length);
+/* Prints with no spaces, into an empty buffer. */
+int idemp_json_write(Call *call, const Column *values, Buffer *out);
 
 #endif

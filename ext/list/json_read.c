@@ -1,17 +1,20 @@
 /*
  * SQLite's json_each would do this, but 3.31 may be built without it, it needs many bytes an
- * element, and it rounds a number that is written with a point or an exponent.
+ * element, and it rounds a whole number that is written with a point or an exponent.
  */
 #include "list/json.h"
 
 #include "host/quote.h"
-#include "list/value.h"
+#include "list/advice.h"
+#include "list/decimal.h"
+#include "list/reading.h"
 
 #include <string.h>
 
 typedef struct {
   Call *call;
-  Keys *keys;
+  Column *values;
+  Buffer unescaped;
   const char *start;
   const char *at;
   const char *end; /* at a NUL, so every scan below stops without testing for it */
@@ -75,69 +78,85 @@ static char unescape(const char **at) {
   return (char)(point < 0x80 ? point : '?');
 }
 
-static Reading read_json_string(const char *text, size_t length, int64_t *key) {
-  if (!memchr(text, '\\', length))
-    return idemp_read_text(text, length, key);
-  char *plain = allocate_array(length, 1);
+static int unescape_string(JsonReader *reader, Value *string) {
+  const char *at = (const char *)string->bytes;
+  const char *end = at + string->size;
+  char *plain = (char *)buffer_room(&reader->unescaped, string->size);
   if (!plain)
-    return READ_NO_MEMORY;
-  size_t size = 0;
-  for (const char *at = text; at < text + length;) {
+    return SQLITE_NOMEM;
+  *string = text_value(plain, 0);
+  while (at < end) {
     char c = *at++;
-    plain[size++] = (char)(c == '\\' ? unescape(&at) : c);
+    plain[string->size++] = (char)(c == '\\' ? unescape(&at) : c);
   }
-  Reading reading = idemp_read_text(plain, size, key);
-  sqlite3_free(plain);
-  return reading;
+  return SQLITE_OK;
 }
 
-static int read_json_element(JsonReader *reader) {
+/* Steps past an element, and gives its text without any quotes. */
+static int take_json_element(JsonReader *reader, Value *element) {
   const char *text = reader->at;
-  size_t length = (size_t)(end_of_number(text) - text);
-  int64_t key = 0;
-  Reading reading = READ_NULL;
-  if (length > 0) {
-    reading = idemp_read_text(text, length, &key);
-    reader->at += length;
+  reader->at = end_of_number(text);
+  *element = text_value(text, (size_t)(reader->at - text));
+  double real;
+  if (element->size > EXACT_DIGITS && idemp_read_exact_real(text, element->size, &real)) {
+    *element = real_value(real);
   } else if (*text == '"') {
     text = ++reader->at;
     while (reader->at < reader->end && *reader->at != '"')
       reader->at += *reader->at == '\\' && reader->at + 1 < reader->end ? 2 : 1;
     if (reader->at == reader->end)
       return refuse_json(reader, "a closing quote");
-    length = (size_t)(reader->at++ - text);
-    reading = read_json_string(text, length, &key);
-  } else if (strncmp(text, "null", 4) == 0) {
+    *element = text_value(text, (size_t)(reader->at++ - text));
+  } else if (element->size == 0) {
+    if (strncmp(text, "null", 4) != 0)
+      return refuse_json(reader, "a number or null");
     reader->at += 4;
-  } else {
-    return refuse_json(reader, "an integer or null");
+    *element = null_value();
   }
-
-  if (reading > READ_NULL)
-    return idemp_refuse_value(
-        reader->call, reading, idemp_quote(text, length).text,
-        (Whereabouts){"the list", "position", (int64_t)reader->keys->count + 1, false});
-  return append_key_or_null(reader->call, reader->keys, key, reading == READ_NULL);
+  return SQLITE_OK;
 }
 
-int idemp_json_read(Call *call, const char *text, size_t length, Keys *keys) {
-  JsonReader reader = {call, keys, text, text, text + length};
-  skip_json_spaces(&reader);
-  reader.at++;
-  skip_json_spaces(&reader);
-  for (bool first = true; *reader.at != ']'; first = false) {
-    if (!first && *reader.at != ',')
-      return refuse_json(&reader, "',' or ']'");
-    reader.at += !first;
-    skip_json_spaces(&reader);
-    int rc = read_json_element(&reader);
+static int read_json_element(JsonReader *reader) {
+  bool is_string = *reader->at == '"';
+  Value written;
+  int rc = take_json_element(reader, &written);
+  Value value = written;
+  if (rc == SQLITE_OK && is_string && memchr(value.bytes, '\\', value.size))
+    rc = unescape_string(reader, &value);
+  if (rc == SQLITE_OK)
+    rc = read_number(reader->call, &value, NULL);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (has_bytes(value))
+    return idemp_refuse_number(reader->call, written, "the list", "position",
+                               (int64_t)reader->values->keys.count + 1);
+  return append_value(reader->call, reader->values, value);
+}
+
+static int read_json_array(JsonReader *reader) {
+  skip_json_spaces(reader);
+  reader->at++;
+  skip_json_spaces(reader);
+  for (bool first = true; *reader->at != ']'; first = false) {
+    if (!first && *reader->at != ',')
+      return refuse_json(reader, "',' or ']'");
+    reader->at += !first;
+    skip_json_spaces(reader);
+    int rc = read_json_element(reader);
     if (rc == SQLITE_OK)
-      rc = poll_interrupt(call, keys->count);
+      rc = poll_interrupt(reader->call, reader->values->keys.count);
     if (rc != SQLITE_OK)
       return rc;
-    skip_json_spaces(&reader);
+    skip_json_spaces(reader);
   }
-  reader.at++;
-  skip_json_spaces(&reader);
-  return reader.at == reader.end ? SQLITE_OK : refuse_json(&reader, "nothing after the list");
+  reader->at++;
+  skip_json_spaces(reader);
+  return reader->at == reader->end ? SQLITE_OK : refuse_json(reader, "nothing after the list");
+}
+
+int idemp_json_read(Call *call, const char *text, size_t length, Column *values) {
+  JsonReader reader = {call, values, .start = text, .at = text, .end = text + length};
+  int rc = read_json_array(&reader);
+  buffer_free(&reader.unescaped);
+  return rc;
 }

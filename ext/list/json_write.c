@@ -1,7 +1,6 @@
-/* Measures first, so that a list past the length limit is refused before anything is allocated. */
 #include "list/json.h"
 
-#include <string.h>
+#include "list/decimal.h"
 
 static uint64_t magnitude_of(int64_t key) {
   return key < 0 ? 0 - (uint64_t)key : (uint64_t)key;
@@ -32,25 +31,50 @@ static char *print_backwards(const Keys *keys, size_t row, char *end) {
   return end;
 }
 
-int idemp_json_write(Call *call, const Keys *keys, char **text, size_t *length) {
+/* Measures first, so that a list past the length limit is refused before anything is allocated. */
+static int write_integers(Call *call, const Keys *keys, Buffer *out) {
   uint64_t total = keys->count ? keys->count + 1 : 2; /* brackets and commas */
   for (size_t row = 0; row < keys->count; row++)
     total += printed_length(keys, row);
   int rc = idemp_check_length(call, total);
   if (rc != SQLITE_OK)
     return rc;
-  *text = sqlite3_malloc64(total);
-  if (!*text)
+  *out = (Buffer){sqlite3_malloc64(total), (size_t)total, (size_t)total};
+  if (!out->bytes)
     return SQLITE_NOMEM;
-  *length = (size_t)total;
 
-  char *at = *text + total;
+  char *at = (char *)out->bytes + total;
   *--at = ']';
   for (size_t row = keys->count; row-- > 0 && rc == SQLITE_OK;) {
     at = print_backwards(keys, row, at);
     *--at = ',';
     rc = poll_interrupt(call, row);
   }
-  **text = '[';
+  out->bytes[0] = '[';
   return rc;
+}
+
+static int write_decimals(Call *call, const Column *values, Buffer *out) {
+  int rc = buffer_append(out, "[", 1);
+  for (size_t row = 0; row < values->keys.count && rc == SQLITE_OK; row++) {
+    char text[1 + PRINTED_REAL_BYTES] = ",null";
+    Value value = value_at(values, row);
+    if (value.type == SQLITE_INTEGER)
+      sqlite3_snprintf(PRINTED_REAL_BYTES, text + 1, "%lld", (long long)value.integer);
+    else if (value.type == SQLITE_FLOAT)
+      rc = idemp_print_real(call, value.real, text + 1);
+    const char *start = row == 0 ? text + 1 : text;
+    if (rc == SQLITE_OK)
+      rc = buffer_append(out, start, strlen(start));
+    if (rc == SQLITE_OK)
+      rc = idemp_check_length(call, out->size + 1);
+    if (rc == SQLITE_OK)
+      rc = poll_interrupt(call, row);
+  }
+  return rc == SQLITE_OK ? buffer_append(out, "]", 1) : rc;
+}
+
+int idemp_json_write(Call *call, const Column *values, Buffer *out) {
+  return values->form == INTEGER_KEYS ? write_integers(call, &values->keys, out)
+                                      : write_decimals(call, values, out);
 }

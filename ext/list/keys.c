@@ -24,13 +24,17 @@ static int resize_nulls(Keys *keys, size_t capacity) {
   return SQLITE_OK;
 }
 
+int idemp_refuse_more_rows(Call *call) {
+  return idemp_fail(call, SQLITE_TOOBIG,
+                    "the source is past the limit of %d rows; split it, or use ORDER BY",
+                    IDEMP_MAX_ROWS);
+}
+
 int idemp_keys_reserve(Call *call, Keys *keys, size_t count) {
   if (count <= keys->capacity)
     return SQLITE_OK;
   if (count > IDEMP_MAX_ROWS)
-    return idemp_fail(call, SQLITE_TOOBIG,
-                      "the source is past the limit of %d rows; split it, or use ORDER BY",
-                      IDEMP_MAX_ROWS);
+    return idemp_refuse_more_rows(call);
   void *data = sqlite3_realloc64(keys->data, (sqlite3_uint64)count * key_size(keys));
   if (!data)
     return SQLITE_NOMEM;

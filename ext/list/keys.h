@@ -13,6 +13,8 @@
 #define IDEMP_MAX_ROWS 250000000
 #endif
 
+int idemp_refuse_more_rows(Call *call);
+
 typedef struct {
   void *data;      /* int64_t keys if wide, else int32_t differences from base */
   uint64_t *nulls; /* a bit for each row, once there is a NULL; its key reads as base */
@@ -62,10 +64,6 @@ static inline int append_key(Call *call, Keys *keys, int64_t key) {
 }
 
 int idemp_keys_append_null(Call *call, Keys *keys);
-
-static inline int append_key_or_null(Call *call, Keys *keys, int64_t key, bool is_null) {
-  return is_null ? idemp_keys_append_null(call, keys) : append_key(call, keys, key);
-}
 
 /* Takes over an array from sqlite3_malloc. */
 static inline Keys keys_from_array(int32_t *array, size_t count) {

@@ -5,8 +5,8 @@
 #include "list/ids.h"
 
 typedef struct {
-  Keys values;
-  Ids ids; /* the positions 1..n, unless has_ids */
+  Column values; /* numbers and NULLs */
+  Ids ids;       /* the positions 1..n, unless has_ids */
   bool has_ids;
 } List;
 

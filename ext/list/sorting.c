@@ -1,5 +1,8 @@
 #include "list/sorting.h"
 
+#include "list/spelling.h"
+#include "sort/strings.h"
+
 /* A Sorter with scratch from SQLite, which stops when its call is interrupted. */
 typedef struct {
   Sorter sorter;
@@ -18,10 +21,7 @@ static int end_sorting(CallSorter *sorting) {
   return sorting->watching.rc;
 }
 
-int idemp_keys_sort(Call *call, Keys *keys, Direction direction) {
-  size_t null_count = direction.nulls == NULLS_IGNORED ? 0 : keys->null_count;
-  idemp_keys_drop_nulls(keys);
-
+static int sort_keys(Call *call, Keys *keys, Direction direction) {
   CallSorter sorting;
   if (begin_sorting(&sorting, call, keys->count) != SQLITE_OK)
     return SQLITE_NOMEM;
@@ -29,13 +29,31 @@ int idemp_keys_sort(Call *call, Keys *keys, Direction direction) {
     idemp_sorter_sort64(&sorting.sorter, keys->data, keys->count, direction.descending);
   else
     idemp_sorter_sort32(&sorting.sorter, keys->data, keys->count, direction.descending);
-  int rc = end_sorting(&sorting);
+  return end_sorting(&sorting);
+}
+
+static int sort_cells(Call *call, Column *column, Direction direction) {
+  int64_t *order = NULL;
+  int rc = idemp_column_order(call, column, direction, &order);
+  if (rc == SQLITE_OK)
+    rc = idemp_column_rearrange(call, column, order);
+  sqlite3_free(order);
+  return rc;
+}
+
+int idemp_column_sort(Call *call, Column *column, Direction direction) {
+  Keys *keys = &column->keys;
+  size_t null_count = direction.nulls == NULLS_IGNORED ? 0 : keys->null_count;
+  idemp_keys_drop_nulls(keys);
+  int rc = column->form == CELL_KEYS ? sort_cells(call, column, direction)
+                                     : sort_keys(call, keys, direction);
   if (rc != SQLITE_OK)
     return rc;
   return idemp_keys_add_nulls(call, keys, null_count, direction.nulls == NULLS_LAST);
 }
 
-int idemp_keys_order(Call *call, const Keys *keys, Direction direction, int64_t **order) {
+static int order_by_keys(Call *call, const Column *column, Direction direction, int64_t **order) {
+  const Keys *keys = &column->keys;
   size_t n = keys->count;
   bool is_first_key = !*order;
   if (is_first_key)
@@ -50,21 +68,60 @@ int idemp_keys_order(Call *call, const Keys *keys, Direction direction, int64_t 
     (is_first_key ? idemp_order_by : idemp_then_by)(&sorting.sorter, is_null, *order, n);
     is_first_key = false;
   }
-  RankKey value = {keys->data, keys->wide ? KEY_INT64 : KEY_INT32, direction.descending};
-  (is_first_key ? idemp_order_by : idemp_then_by)(&sorting.sorter, value, *order, n);
+  if (column->form == CELL_KEYS) {
+    if (is_first_key)
+      order_as_tied(*order, n);
+    Strings cells = {column->cells.bytes + keys->base, keys->data, direction.descending};
+    idemp_then_by_strings(&sorting.sorter, cells, *order, n);
+  } else {
+    RankKey value = {keys->data, keys->wide ? KEY_INT64 : KEY_INT32, direction.descending};
+    (is_first_key ? idemp_order_by : idemp_then_by)(&sorting.sorter, value, *order, n);
+  }
   return end_sorting(&sorting);
 }
 
-int idemp_keys_rearrange(Call *call, Keys *keys, const int64_t *order) {
-  Keys moved = {0};
-  int rc = idemp_keys_reserve(call, &moved, keys->count);
-  for (size_t place = 0; place < keys->count && rc == SQLITE_OK; place++) {
-    size_t row = row_of(order[place]);
-    rc = append_key_or_null(call, &moved, key_at(keys, row), is_null_at(keys, row));
+static int spell_column(Call *call, const Column *column, Column *spelled) {
+  Buffer spelling = {0};
+  int rc = SQLITE_OK;
+  for (size_t row = 0; row < column->keys.count && rc == SQLITE_OK; row++) {
+    Value value = value_at(column, row);
+    spelling.size = 0;
+    rc = idemp_spell(&spelling, value, column->collation);
+    if (value.type != SQLITE_NULL)
+      value = bytes_value(SQLITE_BLOB, 0, spelling.bytes, spelling.size);
+    if (rc == SQLITE_OK)
+      rc = append_value(call, spelled, value);
+    if (rc == SQLITE_OK)
+      rc = poll_interrupt(call, row);
+  }
+  buffer_free(&spelling);
+  return rc;
+}
+
+/* Cells of text and BLOBs are in BINARY order as they stand. Any others are ordered by their
+ * spellings. */
+int idemp_column_order(Call *call, const Column *column, Direction direction, int64_t **order) {
+  if (column->form != CELL_KEYS ||
+      (column->collation == COLLATE_BINARY && !column->has_numeric_cells))
+    return order_by_keys(call, column, direction, order);
+  Column spelled = {0};
+  int rc = spell_column(call, column, &spelled);
+  if (rc == SQLITE_OK)
+    rc = order_by_keys(call, &spelled, direction, order);
+  idemp_column_free(&spelled);
+  return rc;
+}
+
+int idemp_column_rearrange(Call *call, Column *column, const int64_t *order) {
+  Column old = take_column(column);
+  size_t n = old.keys.count;
+  *column = column_like(&old);
+  int rc = idemp_keys_reserve(call, &column->keys, n);
+  for (size_t place = 0; place < n && rc == SQLITE_OK; place++) {
+    rc = append_value(call, column, value_in_order(&old, order, place));
     if (rc == SQLITE_OK)
       rc = poll_interrupt(call, place);
   }
-  idemp_keys_free(keys);
-  *keys = moved;
+  idemp_column_free(&old);
   return rc;
 }

@@ -1,8 +1,9 @@
-/* The tuned sort and rank, applied to key buffers: with NULLs, in either direction. */
+/* The tuned sort and rank, applied to columns: with NULLs, in either direction. */
 #ifndef IDEMP_LIST_SORTING_H
 #define IDEMP_LIST_SORTING_H
 
-#include "list/keys.h"
+#include "list/column.h"
+#include "sort/bits.h"
 #include "sort/rank.h"
 
 /* All zeros is SQLite's default. */
@@ -15,16 +16,30 @@ static inline Direction direction_of(bool descending) {
   return (Direction){descending, descending ? NULLS_LAST : NULLS_FIRST};
 }
 
-/* Sorts in place. */
-int idemp_keys_sort(Call *call, Keys *keys, Direction direction);
+/* In place, unless the column has cells. Ties keep their order. */
+int idemp_column_sort(Call *call, Column *column, Direction direction);
 
 /*
- * Allocates the order of the rows by `keys` (see sort/rank.h) if *order is NULL, and otherwise
- * breaks its ties by them. The caller has left out any rows that are to be ignored.
+ * Allocates the order of the rows by `column` (see sort/rank.h) if *order is NULL, and otherwise
+ * breaks its ties by it. The caller has left out any rows that are to be ignored.
  */
-int idemp_keys_order(Call *call, const Keys *keys, Direction direction, int64_t **order);
+int idemp_column_order(Call *call, const Column *column, Direction direction, int64_t **order);
 
-/* Rearranges the keys into `order`. An empty buffer stays empty. */
-int idemp_keys_rearrange(Call *call, Keys *keys, const int64_t *order);
+/* An order visits the rows at random, so their values are fetched this many places ahead. */
+enum { PREFETCH_PLACES = 16 };
+
+/* For a caller that goes on to the next place. */
+static inline Value value_in_order(const Column *column, const int64_t *order, size_t place) {
+  const Keys *keys = &column->keys;
+  if (place + PREFETCH_PLACES < keys->count) {
+    PREFETCH((const char *)keys->data + row_of(order[place + PREFETCH_PLACES]) * key_size(keys));
+    if (column->form == CELL_KEYS)
+      PREFETCH(column->cells.bytes + key_at(keys, row_of(order[place + PREFETCH_PLACES / 2])));
+  }
+  return value_at(column, row_of(order[place]));
+}
+
+/* Rearranges the rows into `order`. An empty column stays empty. */
+int idemp_column_rearrange(Call *call, Column *column, const int64_t *order);
 
 #endif

@@ -72,28 +72,29 @@ typedef struct {
   unsigned row_bits;
 } Slice;
 
-/* Sorts words that hold the code above the row. No two are equal, so that is a stable sort. */
-static void split_class(Sorter *sorter, Coder coder, Slice slice, int64_t *words, size_t n) {
-  for (size_t i = 0; i < n; i++) {
-    size_t row = row_of(words[i]);
-    words[i] = (int64_t)((code_of(coder, row) >> slice.shift & slice.mask) << slice.row_bits | row);
-  }
+void idemp_sort_words(Sorter *sorter, int64_t *words, size_t n, unsigned row_bits) {
   idemp_sorter_sort64(sorter, words, n, false);
-
-  int64_t row_mask = (INT64_C(1) << slice.row_bits) - 1;
+  int64_t row_mask = (INT64_C(1) << row_bits) - 1;
   int64_t previous_code = -1;
   for (size_t i = 0; i < n; i++) {
-    int64_t code = words[i] >> slice.row_bits;
+    int64_t code = words[i] >> row_bits;
     int64_t element = (words[i] & row_mask) + 1;
     words[i] = code == previous_code ? element : -element;
     previous_code = code;
   }
 }
 
+static void split_class(Sorter *sorter, Coder coder, Slice slice, int64_t *words, size_t n) {
+  for (size_t i = 0; i < n; i++) {
+    size_t row = row_of(words[i]);
+    words[i] = (int64_t)((code_of(coder, row) >> slice.shift & slice.mask) << slice.row_bits | row);
+  }
+  idemp_sort_words(sorter, words, n, slice.row_bits);
+}
+
 static void split_classes(Sorter *sorter, Coder coder, Slice slice, int64_t *order, size_t n) {
-  for (size_t start = 0, end = 1; start < n; start = end++) {
-    while (end < n && !begins_class(order[end]))
-      end++;
+  for (size_t start = 0, end; start < n; start = end) {
+    end = class_end(order, start, n);
     if (watch_stops(sorter->watch, end - start))
       return;
     if (end - start > 1)
@@ -117,8 +118,7 @@ void idemp_order_by(Sorter *sorter, RankKey key, int64_t *order, size_t n) {
     order_by_counting(sorter, coder, order, n);
     return;
   }
-  for (size_t row = 0; row < n; row++)
-    order[row] = row == 0 ? -1 : (int64_t)row + 1;
+  order_as_tied(order, n);
   order_by_sorting(sorter, coder, order, n);
 }
 

@@ -25,6 +25,23 @@ static inline bool begins_class(int64_t element) {
   return element < 0;
 }
 
+/* One past the last place of the class that begins at `start`. */
+static inline size_t class_end(const int64_t *order, size_t start, size_t n) {
+  size_t end = start + 1;
+  while (end < n && !begins_class(order[end]))
+    end++;
+  return end;
+}
+
+/* Writes the order in which all n rows tie. */
+static inline void order_as_tied(int64_t *order, size_t n) {
+  for (size_t row = 0; row < n; row++)
+    order[row] = row == 0 ? -1 : (int64_t)row + 1;
+}
+
+/* Makes an order of words that hold a key above a row. No two are equal, so the sort is stable. */
+void idemp_sort_words(Sorter *sorter, int64_t *words, size_t n, unsigned row_bits);
+
 /* Writes the order of n rows by `key`. */
 void idemp_order_by(Sorter *sorter, RankKey key, int64_t *order, size_t n);
 

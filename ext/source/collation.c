@@ -93,57 +93,55 @@ const sqlite3_module idemp_collation_probe = {
     .xRowid = probe_rowid,
 };
 
-static const char *const collation_names[] = {"BINARY", "NOCASE", "RTRIM"};
-
 typedef struct {
   const char *column;
-  Collation collation;
+  Collation *collation;
 } CollationQuery;
 
-static int refuse_collation(Call *call, const CollationQuery *query, const char *kind,
-                            const char *name) {
+static int refuse_collation(Call *call, const char *column, const char *kind, const char *name) {
   return idemp_fail(call, SQLITE_ERROR,
-                    "cannot partition by %s, which has the %s collation %s; partition by a view's "
-                    "column that holds each group's one spelling, with COLLATE BINARY",
-                    idemp_quote_name(query->column).text, kind, idemp_quote_name(name).text);
-}
-
-static int note_collation(Call *call, sqlite3_stmt *row, void *context) {
-  CollationQuery *query = context;
-  const char *name;
-  int rc = idemp_column_text(call, row, 0, &name);
-  if (rc != SQLITE_OK)
-    return rc;
-  for (query->collation = COLLATE_BINARY; query->collation <= COLLATE_RTRIM; query->collation++)
-    if (sqlite3_stricmp(name, collation_names[query->collation]) == 0)
-      return SQLITE_DONE;
-  return refuse_collation(call, query, "custom", name);
+                    "cannot compare %s by the %s collation %s; write COLLATE BINARY after a column "
+                    "that holds a sort key for it",
+                    idemp_quote_name(column).text, kind, idemp_quote_name(name).text);
 }
 
 static int note_behaviour(Call *call, sqlite3_stmt *row, void *context) {
-  CollationQuery *query = context;
-  if (sqlite3_column_int(row, 0) != (query->collation == COLLATE_NOCASE) ||
-      sqlite3_column_int(row, 1) != (query->collation == COLLATE_RTRIM) ||
-      sqlite3_column_int(row, 2))
-    return refuse_collation(call, query, "redefined", collation_names[query->collation]);
-  if (query->collation == COLLATE_BINARY && sqlite3_column_int(row, 3))
-    query->collation = COLLATE_BINARY_UTF16;
+  const CollationQuery *query = context;
+  Collation collation = *query->collation;
+  if (sqlite3_column_int(row, 0) != (collation == COLLATE_NOCASE) ||
+      sqlite3_column_int(row, 1) != (collation == COLLATE_RTRIM) || sqlite3_column_int(row, 2) ||
+      !sqlite3_column_int(row, 3))
+    return refuse_collation(call, query->column, "redefined", idemp_collation_name(collation));
   return SQLITE_OK;
 }
 
-int idemp_collation_of(Call *call, const Relation *relation, int column, Collation *collation) {
-  CollationQuery query = {relation->columns[column], COLLATE_BINARY};
-  int rc = idemp_query(call, note_collation, &query,
-                       "SELECT probe.name FROM (SELECT 1) "
-                       "LEFT JOIN (SELECT s.\"%w\" AS x FROM \"%w\".\"%w\" AS s LIMIT 0) AS source "
-                       "LEFT JOIN " COLLATION_PROBE " AS probe ON source.x = probe.operand",
-                       query.column, relation->schema, relation->name);
+int idemp_require_collation(Call *call, const char *column, const char *name,
+                            Collation *collation) {
+  if (!idemp_collation_named(name, collation))
+    return refuse_collation(call, column, "custom", name);
   /* Unicode extensions replace NOCASE, so see that the name still means what SQLite means by it. */
-  if (rc == SQLITE_OK)
-    rc = idemp_query(call, note_behaviour, &query,
-                     "SELECT a = 'A', a = 'a ', e IN ('\xc3\x89', 'e'), CAST(a AS BLOB) != x'61' "
+  return idemp_query(call, note_behaviour, &(CollationQuery){column, collation},
+                     "SELECT a = 'A', a = 'a ', e IN ('\xc3\x89', 'e'), a > '_' AND e > 'z' "
                      "FROM (SELECT 'a' COLLATE %s AS a, '\xc3\xa9' COLLATE %s AS e)",
-                     collation_names[query.collation], collation_names[query.collation]);
-  *collation = query.collation;
-  return rc;
+                     name, name);
+}
+
+static int note_collation(Call *call, sqlite3_stmt *row, void *context) {
+  const CollationQuery *query = context;
+  const char *name;
+  int rc = idemp_column_text(call, row, 0, &name);
+  if (rc == SQLITE_OK)
+    rc = idemp_require_collation(call, query->column, name, query->collation);
+  return rc == SQLITE_OK ? SQLITE_DONE : rc;
+}
+
+int idemp_collation_of(Call *call, const Relation *relation, int column, Collation *collation) {
+  *collation = COLLATE_BINARY;
+  if (relation->kind == PACKED_ROWS)
+    return SQLITE_OK;
+  return idemp_query(call, note_collation, &(CollationQuery){relation->columns[column], collation},
+                     "SELECT probe.name FROM (SELECT 1) "
+                     "LEFT JOIN (SELECT s.\"%w\" AS x FROM \"%w\".\"%w\" AS s LIMIT 0) AS source "
+                     "LEFT JOIN " COLLATION_PROBE " AS probe ON source.x = probe.operand",
+                     relation->columns[column], relation->schema, relation->name);
 }

@@ -1,17 +1,14 @@
-/* The collation by which SQLite would group a column. */
+/* The collation by which SQLite would compare a column. */
 #ifndef IDEMP_SOURCE_COLLATION_H
 #define IDEMP_SOURCE_COLLATION_H
 
+#include "list/compare.h"
 #include "source/relation.h"
 
-typedef enum {
-  COLLATE_BINARY,
-  COLLATE_NOCASE,
-  COLLATE_RTRIM,
-  COLLATE_BINARY_UTF16, /* converting to UTF-8 could make two malformed texts one */
-} Collation;
+/* Refuses a custom collation by name: it only compares, so it gives no key to sort or hash. */
+int idemp_require_collation(Call *call, const char *column, const char *name, Collation *collation);
 
-/* Refuses any other by name: a collation only compares, so it cannot be hashed. */
+/* Does so for the collation that a column has. */
 int idemp_collation_of(Call *call, const Relation *relation, int column, Collation *collation);
 
 /* The private table by which that asks SQLite. */

@@ -1,13 +1,12 @@
 /*
  * Numbers the groups of PARTITION BY, from 0 in order of first appearance.
  *
- * Each row's values are spelled so that those SQLite finds equal have the same bytes, and the
- * spellings go in a hash table with a random seed.
+ * The spellings of each row's values go in a hash table with a random seed.
  */
 #ifndef IDEMP_SOURCE_GROUPS_H
 #define IDEMP_SOURCE_GROUPS_H
 
-#include "source/collation.h"
+#include "list/spelling.h"
 
 typedef struct {
   uint32_t hash;
@@ -20,13 +19,11 @@ typedef struct {
   GroupSlot *slots;
   size_t slot_count; /* a power of two */
   uint32_t count;
-  unsigned char *spellings; /* each followed by its length and its group's number */
-  size_t used;
-  size_t capacity;
+  Buffer spellings; /* each followed by its length and its group's number */
 } Groups;
 
-int idemp_group_of(Groups *groups, sqlite3_value **values, const Collation *collations, int count,
-                   uint32_t *group);
+int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collation *collations,
+                   int count, uint32_t *group);
 
 void idemp_groups_free(Groups *groups);
 

@@ -1,7 +1,9 @@
 #include "source/order.h"
 
 #include "host/quote.h"
-#include "list/value.h"
+#include "list/reading.h"
+#include "source/collation.h"
+#include "source/rewrite.h"
 
 #include <string.h>
 
@@ -58,7 +60,19 @@ static bool accept_comma(OrderParser *parser) {
   return true;
 }
 
+static int refuse_expression(const OrderParser *parser) {
+  char *rewrite = idemp_rewrite_for_expression(parser->call, parser->relation);
+  if (!rewrite)
+    return SQLITE_NOMEM;
+  return idemp_fail(parser->call, SQLITE_ERROR,
+                    "found %s in %s; an order takes only names, so for an expression write %z",
+                    idemp_quote_name(parser->at).text, idemp_quote_name(parser->text).text,
+                    rewrite);
+}
+
 static int refuse_order(const OrderParser *parser, const char *expected) {
+  if (parser->relation && *parser->at && strchr("(+-*/%|&<>=!~", *parser->at))
+    return refuse_expression(parser);
   return idemp_fail(parser->call, SQLITE_ERROR, "found %s in %s; expected %s",
                     *parser->at ? idemp_quote_name(parser->at).text : "nothing more",
                     idemp_quote_name(parser->text).text, expected);
@@ -78,30 +92,60 @@ static size_t unquote(const char *at, char *name) {
   return 0;
 }
 
-static int parse_name(OrderParser *parser, int *column) {
-  const char *at = parser->at;
-  char *name = allocate_array(strlen(at) + 1, 1);
-  if (!name)
-    return SQLITE_NOMEM;
+size_t idemp_unquote_name(const char *at, char *name) {
+  if (*at == '"' || *at == '`' || *at == '[')
+    return unquote(at, name);
   size_t length = word_length(at);
   memcpy(name, at, length);
   name[length] = '\0';
-  if (*at == '"' || *at == '`' || *at == '[')
-    length = unquote(at, name);
+  return length;
+}
 
-  int rc = length == 0
-               ? refuse_order(parser, "a column's name")
-               : idemp_relation_require_column(parser->call, parser->relation, name, column);
-  sqlite3_free(name);
+/* *name is from sqlite3_malloc. */
+static int take_name(OrderParser *parser, const char *expected, char **name) {
+  *name = allocate_array(strlen(parser->at) + 1, 1);
+  if (!*name)
+    return SQLITE_NOMEM;
+  size_t length = idemp_unquote_name(parser->at, *name);
+  if (length == 0)
+    return refuse_order(parser, expected);
   advance(parser, length);
+  return SQLITE_OK;
+}
+
+static int parse_name(OrderParser *parser, int *column) {
+  OrderParser start = *parser;
+  char *name = NULL;
+  int rc = take_name(parser, "a column's name", &name);
+  bool is_call = parser->at == start.at + word_length(start.at) && *parser->at == '(';
+  if (rc == SQLITE_OK && (is_call || (accept_word(&(OrderParser){.at = start.at}, "CASE") &&
+                                      idemp_relation_column(parser->relation, name) == NO_COLUMN)))
+    rc = refuse_expression(&start);
+  if (rc == SQLITE_OK)
+    rc = idemp_relation_require_column(parser->call, parser->relation, name, column);
+  sqlite3_free(name);
   return rc;
 }
 
-static int parse_next_name(OrderParser *parser, int *columns, int *count) {
+static int parse_collation(OrderParser *parser, Term *term) {
+  char *name = NULL;
+  int rc = take_name(parser, "BINARY, NOCASE or RTRIM", &name);
+  if (rc == SQLITE_OK)
+    rc = idemp_require_collation(parser->call, parser->relation->columns[term->column], name,
+                                 &term->collation);
+  sqlite3_free(name);
+  return rc;
+}
+
+static int parse_next_column(OrderParser *parser, Term *terms, int *count) {
   if (*count == ORDER_MAX_NAMES)
     return idemp_fail(parser->call, SQLITE_ERROR,
                       "the order has more than %d names in one clause; use fewer", ORDER_MAX_NAMES);
-  return parse_name(parser, &columns[(*count)++]);
+  Term *term = &terms[(*count)++];
+  *term = (Term){0};
+  int rc = parse_name(parser, &term->column);
+  term->is_collated = rc == SQLITE_OK && accept_word(parser, "COLLATE");
+  return term->is_collated ? parse_collation(parser, term) : rc;
 }
 
 static Direction parse_direction(OrderParser *parser) {
@@ -121,31 +165,31 @@ static int parse_named_terms(OrderParser *parser, Order *order) {
   int rc = SQLITE_OK;
   bool partitioned = accept_words(parser, "PARTITION", "BY");
   for (bool more = partitioned; more; more = accept_comma(parser))
-    if ((rc = parse_next_name(parser, order->partition_columns, &order->partition_count)))
+    if ((rc = parse_next_column(parser, order->partitions, &order->partition_count)))
       return rc;
   if (!accept_words(parser, "ORDER", "BY") && partitioned)
     return refuse_order(parser, "ORDER BY");
   do {
-    if ((rc = parse_next_name(parser, order->term_columns, &order->term_count)))
+    if ((rc = parse_next_column(parser, order->terms, &order->term_count)))
       return rc;
-    order->directions[order->term_count - 1] = parse_direction(parser);
+    order->terms[order->term_count - 1].direction = parse_direction(parser);
   } while (accept_comma(parser));
-  return *parser->at ? refuse_order(parser, DIRECTIONS) : SQLITE_OK;
+  return *parser->at ? refuse_order(parser, "COLLATE, then " DIRECTIONS) : SQLITE_OK;
 }
 
 int idemp_order_parse(Call *call, const char *text, const Relation *relation, Order *order) {
   OrderParser parser = start_parser(call, text ? text : "", relation);
   order->partition_count = 0;
   order->term_count = 1;
-  order->directions[0] = direction_of(false);
+  order->terms[0] = (Term){0};
   if (!relation) {
     accept_words(&parser, "ORDER", "BY");
-    order->directions[0] = parse_direction(&parser);
+    order->terms[0].direction = parse_direction(&parser);
     return *parser.at ? refuse_order(&parser, DIRECTIONS ", and no name: a list has no columns")
                       : SQLITE_OK;
   }
-  order->term_columns[0] = idemp_relation_column(relation, parser.text);
-  if (order->term_columns[0] != NO_COLUMN)
+  order->terms[0].column = idemp_relation_column(relation, parser.text);
+  if (order->terms[0].column != NO_COLUMN)
     return SQLITE_OK;
   order->term_count = 0;
   return parse_named_terms(&parser, order);
@@ -173,5 +217,5 @@ int idemp_text_argument(Call *call, sqlite3_value *value, const char *role, cons
       return SQLITE_OK;
   }
   return idemp_fail(call, SQLITE_ERROR, "%s is %s; expected text in single quotes, with no NUL",
-                    role, idemp_quote_value(value).text);
+                    role, idemp_quote_argument(value).text);
 }

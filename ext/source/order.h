@@ -1,8 +1,9 @@
 /*
  * The order argument:
  *
- *   [PARTITION BY name, ... ORDER BY | ORDER BY] term, ...
- *   term: name [ASC | DESC] [NULLS FIRST | NULLS LAST | IGNORE NULLS]
+ *   [PARTITION BY column, ... ORDER BY | ORDER BY] term, ...
+ *   column: name [COLLATE BINARY | NOCASE | RTRIM]
+ *   term: column [ASC | DESC] [NULLS FIRST | NULLS LAST | IGNORE NULLS]
  *
  * A list has one term, with no name. An argument that is a column's name means that column.
  */
@@ -16,11 +17,17 @@
 enum { ORDER_MAX_NAMES = 60 };
 
 typedef struct {
+  int column;
+  bool is_collated;
+  Collation collation; /* if it is */
+  Direction direction;
+} Term;
+
+typedef struct {
   int partition_count;
   int term_count;
-  int partition_columns[ORDER_MAX_NAMES];
-  int term_columns[ORDER_MAX_NAMES];
-  Direction directions[ORDER_MAX_NAMES];
+  Term partitions[ORDER_MAX_NAMES];
+  Term terms[ORDER_MAX_NAMES];
 } Order;
 
 /* Fetches an argument that must be text. *text is NULL for an absent argument or SQL NULL. */
@@ -28,6 +35,10 @@ int idemp_text_argument(Call *call, sqlite3_value *value, const char *role, cons
 
 /* `relation` is NULL for a list, and then `text` may be NULL too. */
 int idemp_order_parse(Call *call, const char *text, const Relation *relation, Order *order);
+
+/* Copies out a name, plain or quoted, into room for all of `at`. Returns its length as written, or
+ * 0. */
+size_t idemp_unquote_name(const char *at, char *name);
 
 /* Reads one column's name, plain or quoted, and nothing else. */
 int idemp_column_parse(Call *call, const char *text, const Relation *relation, int *column);

@@ -6,7 +6,12 @@
 
 #include <string.h>
 
-#define COLLECT_SPELLING "%s((SELECT idemp_collect(x) FROM ...))"
+#define ROWS_SPELLING                                                                              \
+  "%s((SELECT idemp_rows('id', rowid, 'x', x) FROM ...), 'x'), or idemp_collect(x, rowid) for a "  \
+  "list"
+
+/* How many of a relation's columns a message lists. */
+enum { LISTED_COLUMNS = 30 };
 
 static int find_relation(Call *call, const char *name, Relation *relation) {
   int rc = idemp_look_up(call, name, relation);
@@ -15,13 +20,13 @@ static int find_relation(Call *call, const char *name, Relation *relation) {
     return rc;
   if (!relation->name)
     return idemp_fail(call, SQLITE_ERROR,
-                      "no such table or view: %s; for a query or a virtual table, "
-                      "write " COLLECT_SPELLING,
+                      "no such table or view: %s; for a query, a CTE or a virtual table, "
+                      "write " ROWS_SPELLING,
                       idemp_quote_name(name).text, call->function);
   if (relation->kind == A_VIRTUAL_TABLE)
     return idemp_fail(call, SQLITE_ERROR,
                       "%s is a virtual table, which cannot be named as a source; "
-                      "write " COLLECT_SPELLING,
+                      "write " ROWS_SPELLING,
                       idemp_quote_name(name).text, call->function);
   return SQLITE_OK;
 }
@@ -56,6 +61,7 @@ static int note_column(Call *call, sqlite3_stmt *row, void *context) {
     bool is_id = ++listing->key_columns == 1 && sqlite3_strlike("%INT%", type, 0) == 0;
     relation->id_column = is_id ? relation->column_count : NO_COLUMN;
   }
+  relation->declared_count++;
   return add_column(relation, name);
 }
 
@@ -87,7 +93,7 @@ static int note_key_column(Call *call, sqlite3_stmt *row, void *context) {
 
 static int add_rowid_names(Relation *relation) {
   static const char *const names[] = {"rowid", "_rowid_", "oid"};
-  int declared = relation->column_count;
+  int declared = relation->declared_count;
   int rc = SQLITE_OK;
   for (size_t i = 0; i < sizeof names / sizeof *names && rc == SQLITE_OK; i++)
     if (idemp_relation_column(relation, names[i]) == NO_COLUMN)
@@ -112,6 +118,23 @@ int idemp_relation_open(Call *call, const char *name, Relation *relation) {
                      relation->schema, relation->name);
 }
 
+int idemp_relation_of_rows(Call *call, Value blob, Relation *relation) {
+  *relation = (Relation){.kind = PACKED_ROWS, .id_column = NO_COLUMN};
+  const PackedColumns *packed = &relation->packed;
+  int rc = idemp_columns_open(call, blob, &relation->packed);
+  if (rc == SQLITE_OK)
+    rc = copy_text(&relation->name, "idemp_rows");
+  relation->declared_count = packed->column_count;
+  PackedColumn column;
+  for (int i = 0; i < packed->column_count && rc == SQLITE_OK; i++) {
+    column = idemp_packed_column(packed, i ? &column : NULL);
+    char *name = sqlite3_mprintf("%.*s", (int)column.name.size, column.name.bytes);
+    rc = name ? add_column(relation, name) : SQLITE_NOMEM;
+    sqlite3_free(name);
+  }
+  return rc;
+}
+
 int idemp_relation_column(const Relation *relation, const char *name) {
   for (int column = 0; column < relation->column_count; column++)
     if (sqlite3_stricmp(relation->columns[column], name) == 0)
@@ -124,10 +147,17 @@ int idemp_relation_require_column(Call *call, const Relation *relation, const ch
   *column = idemp_relation_column(relation, name);
   if (*column != NO_COLUMN)
     return SQLITE_OK;
-  return idemp_fail(
-      call, SQLITE_ERROR,
-      "%s has no column %s; name one of its columns, in double quotes if it has spaces",
-      relation->name, idemp_quote_name(name).text);
+  sqlite3_str *names = sqlite3_str_new(NULL);
+  for (int i = 0; i < relation->declared_count && i < LISTED_COLUMNS; i++)
+    sqlite3_str_appendf(names, "%s%s", i ? ", " : "", idemp_quote_name(relation->columns[i]).text);
+  if (relation->declared_count > LISTED_COLUMNS)
+    sqlite3_str_appendf(names, " and %d more", relation->declared_count - LISTED_COLUMNS);
+  char *listing = sqlite3_str_finish(names);
+  if (!listing)
+    return SQLITE_NOMEM;
+  return idemp_fail(call, SQLITE_ERROR,
+                    "%s has no column %s; it has %z; put a name with spaces in double quotes",
+                    relation->name, idemp_quote_name(name).text, listing);
 }
 
 void idemp_relation_close(Relation *relation) {

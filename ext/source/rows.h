@@ -8,17 +8,10 @@
 /* Rows left out by IGNORE NULLS are not here. */
 typedef struct {
   Order order;
-  Keys terms[ORDER_MAX_NAMES];
-  Keys groups; /* each row's partition, if there is a PARTITION BY */
+  Column terms[ORDER_MAX_NAMES];
+  Column groups; /* each row's partition, if there is a PARTITION BY */
   Ids ids;
 } Rows;
-
-/* Takes a buffer out of the rows, so that it outlives them. */
-static inline Keys take_keys(Keys *keys) {
-  Keys taken = *keys;
-  *keys = (Keys){0};
-  return taken;
-}
 
 void idemp_rows_free(Rows *rows);
 

@@ -1,14 +1,12 @@
 /*
- * The query is SELECT _idemp_scan(scan, partitions..., terms..., id) FROM source. That private
- * aggregate gets each row without leaving SQLite's inner loop, which costs far less than a call of
- * sqlite3_step and sqlite3_column for each.
+ * A table is read by SELECT _idemp_scan(scan, columns...) FROM source. That private aggregate gets
+ * each row without leaving SQLite's inner loop, which costs far less than a call of sqlite3_step
+ * and sqlite3_column for each.
  */
 #include "source/scan.h"
 
-#include "host/quote.h"
 #include "host/statement.h"
-#include "list/value.h"
-#include "source/groups.h"
+#include "idemperm.h"
 
 #define SCAN_FUNCTION "_idemp_scan"
 #define SCAN_POINTER_TYPE "idemperm scan " IDEMP_VERSION
@@ -16,95 +14,15 @@
 /* The aggregate's result. An authorizer that ignores the function leaves NULL in its place. */
 enum { SCAN_RAN = 1 };
 
-typedef struct {
-  Call *call;
-  const Relation *relation;
-  int id_column;
-  char *from;
-  char *order_by;
-  bool ignores_nulls;
-  Rows *rows;
-  Groups groups;
-  Collation collations[ORDER_MAX_NAMES];
-  int64_t row_number;
-  int rc;
-} Scan;
-
-static int note_id(Call *call, sqlite3_stmt *row, void *context) {
-  (void)call;
-  Whereabouts *where = context;
-  if (sqlite3_column_type(row, 0) == SQLITE_INTEGER)
-    where->number = sqlite3_column_int64(row, 0);
-  else
-    where->unit = "row";
-  return SQLITE_OK;
-}
-
-/* A scan may have no use for rowids, so the one for a message is fetched only now. */
-static int refuse_in_row(Scan *scan, Reading reading, int column, sqlite3_value *value,
-                         sqlite3_value *id_value) {
-  const Relation *relation = scan->relation;
-  char *subject = sqlite3_mprintf("%s.%s", relation->name, relation->columns[column]);
-  if (!subject)
-    return SQLITE_NOMEM;
-  Whereabouts where = {subject, "row", scan->row_number, true};
-  int64_t id;
-  int rc = SQLITE_OK;
-  if (relation->id_column != NO_COLUMN) {
-    where.unit = relation->columns[relation->id_column];
-    rc = idemp_query(scan->call, note_id, &where, "SELECT s.\"%w\" FROM %s%s LIMIT 1 OFFSET %lld",
-                     where.unit, scan->from, scan->order_by, (long long)scan->row_number - 1);
-  } else if (id_value && read_value(id_value, &id) == READ_INTEGER) {
-    where = (Whereabouts){subject, relation->columns[scan->id_column], id, true};
-  }
-  if (rc == SQLITE_OK)
-    rc = idemp_refuse_value(scan->call, reading, idemp_quote_value(value).text, where);
-  sqlite3_free(subject);
-  return rc;
-}
-
-static int keep_id(Scan *scan, sqlite3_value *value) {
-  int64_t id = 0;
-  Reading reading = read_value(value, &id);
-  return reading == READ_INTEGER ? append_id(scan->call, &scan->rows->ids, id)
-                                 : refuse_in_row(scan, reading, scan->id_column, value, NULL);
-}
-
-static int keep_group(Scan *scan, sqlite3_value **values) {
-  uint32_t group = 0;
-  int rc = idemp_group_of(&scan->groups, values, scan->collations,
-                          scan->rows->order.partition_count, &group);
-  return rc == SQLITE_OK ? append_key(scan->call, &scan->rows->groups, group) : rc;
-}
-
-static bool is_ignored(const Order *order, sqlite3_value **terms) {
-  int64_t key;
-  for (int i = 0; i < order->term_count; i++)
-    if (order->directions[i].nulls == NULLS_IGNORED && read_value(terms[i], &key) == READ_NULL)
-      return true;
-  return false;
-}
-
-static int read_row(Scan *scan, sqlite3_value **values) {
-  Rows *rows = scan->rows;
-  const Order *order = &rows->order;
-  sqlite3_value **terms = values + order->partition_count;
-  sqlite3_value *id = scan->id_column == NO_COLUMN ? NULL : terms[order->term_count];
-  scan->row_number++;
-  if (scan->ignores_nulls && is_ignored(order, terms))
-    return SQLITE_OK;
-
-  for (int i = 0; i < order->term_count; i++) {
-    int64_t key = 0;
-    Reading reading = read_value(terms[i], &key);
-    if (reading > READ_NULL)
-      return refuse_in_row(scan, reading, order->term_columns[i], terms[i], id);
-    int rc = append_key_or_null(scan->call, &rows->terms[i], key, reading == READ_NULL);
+static int take_arguments(Scan *scan, sqlite3_value **arguments) {
+  Value values[SCAN_MAX_COLUMNS];
+  for (int i = 0; i < scan->column_count; i++) {
+    int rc = fetch_value(scan->call, arguments[i], DATABASE_ENCODING, &values[i]);
     if (rc != SQLITE_OK)
       return rc;
   }
-  int rc = id ? keep_id(scan, id) : SQLITE_OK;
-  return rc == SQLITE_OK && order->partition_count > 0 ? keep_group(scan, values) : rc;
+  scan->row_number++;
+  return scan->take_row(scan, values, arguments);
 }
 
 static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
@@ -117,7 +35,7 @@ static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) 
     sqlite3_result_error(context, SCAN_FUNCTION ": this function is private to idemperm", -1);
     return;
   }
-  (*scan)->rc = read_row(*scan, argv + 1);
+  (*scan)->rc = take_arguments(*scan, argv + 1);
   if ((*scan)->rc != SQLITE_OK)
     sqlite3_result_error_code(context, SQLITE_ERROR);
 }
@@ -131,46 +49,43 @@ const SqlFunction idemp_scan_functions[] = {
     {0},
 };
 
-/* Left to itself, SQLite might read a covering index, whose rows are in another order. */
-static char *from_clause(const Relation *relation) {
+/*
+ * Left to itself, SQLite might read a covering index, whose rows are in another order; and under
+ * PRAGMA reverse_unordered_selects it reads backwards.
+ */
+static void append_source(sqlite3_str *sql, const Scan *scan) {
+  const Relation *relation = scan->relation;
+  sqlite3_str_appendf(sql, " FROM \"%w\".\"%w\" AS s", relation->schema, relation->name);
   if (relation->key_index)
-    return sqlite3_mprintf("\"%w\".\"%w\" AS s INDEXED BY \"%w\"", relation->schema, relation->name,
-                           relation->key_index);
-  return sqlite3_mprintf("\"%w\".\"%w\" AS s%s", relation->schema, relation->name,
-                         relation->kind == A_VIEW ? "" : " NOT INDEXED");
-}
-
-/* The table's own order, which PRAGMA reverse_unordered_selects would otherwise turn around. */
-static char *order_by_clause(const Relation *relation, bool in_order) {
-  if (in_order && relation->key_index)
-    return sqlite3_mprintf(" ORDER BY %s", relation->key_order);
-  if (in_order && relation->id_column != NO_COLUMN)
-    return sqlite3_mprintf(" ORDER BY s.\"%w\"", relation->columns[relation->id_column]);
-  return sqlite3_mprintf("");
+    sqlite3_str_appendf(sql, " INDEXED BY \"%w\"", relation->key_index);
+  else if (relation->kind == A_TABLE)
+    sqlite3_str_appendall(sql, " NOT INDEXED");
+  if (scan->in_order && relation->key_index)
+    sqlite3_str_appendf(sql, " ORDER BY %s", relation->key_order);
+  else if (scan->in_order && relation->id_column != NO_COLUMN)
+    sqlite3_str_appendf(sql, " ORDER BY s.\"%w\"", relation->columns[relation->id_column]);
 }
 
 /* Names are qualified, so that SQLite cannot read one as a string. */
 static char *scan_sql(const Scan *scan) {
-  const Relation *relation = scan->relation;
-  const Order *order = &scan->rows->order;
-  const char *first_term = relation->columns[order->term_columns[0]];
+  char *const *names = scan->relation->columns;
   sqlite3_str *sql = sqlite3_str_new(NULL);
-  sqlite3_str_appendall(sql, "SELECT " SCAN_FUNCTION "(?");
-  for (int i = 0; i < order->partition_count; i++)
-    sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[order->partition_columns[i]]);
-  for (int i = 0; i < order->term_count; i++)
-    sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[order->term_columns[i]]);
-  if (scan->id_column != NO_COLUMN)
-    sqlite3_str_appendf(sql, ", s.\"%w\"", relation->columns[scan->id_column]);
-  if (*scan->order_by) /* the LIMIT keeps SQLite from dropping the order */
-    sqlite3_str_appendf(sql, ") FROM (SELECT s.\"%w\" AS \"%w\" FROM %s%s LIMIT -1) AS s",
-                        first_term, first_term, scan->from, scan->order_by);
-  else
-    sqlite3_str_appendf(sql, ") FROM %s", scan->from);
+  if (scan->in_order) {
+    sqlite3_str_appendf(sql, "SELECT " SCAN_FUNCTION "(?, x) FROM (SELECT s.\"%w\" AS x",
+                        names[scan->columns[0]]);
+    append_source(sql, scan);
+    sqlite3_str_appendall(sql, " LIMIT -1)"); /* which keeps SQLite from dropping the order */
+  } else {
+    sqlite3_str_appendall(sql, "SELECT " SCAN_FUNCTION "(?");
+    for (int i = 0; i < scan->column_count; i++)
+      sqlite3_str_appendf(sql, ", s.\"%w\"", names[scan->columns[i]]);
+    sqlite3_str_appendall(sql, ")");
+    append_source(sql, scan);
+  }
   return sqlite3_str_finish(sql);
 }
 
-static int run_scan(Scan *scan) {
+static int scan_table(Scan *scan) {
   char *sql = scan_sql(scan);
   if (!sql)
     return SQLITE_NOMEM;
@@ -191,19 +106,57 @@ static int run_scan(Scan *scan) {
   return scan->rc;
 }
 
-int idemp_scan(Call *call, const Relation *relation, int id_column, bool in_order, Rows *rows) {
-  Scan scan = {
-      call,        relation, id_column, from_clause(relation), order_by_clause(relation, in_order),
-      .rows = rows};
-  for (int i = 0; i < rows->order.term_count; i++)
-    scan.ignores_nulls |= rows->order.directions[i].nulls == NULLS_IGNORED;
-  int rc = scan.from && scan.order_by ? SQLITE_OK : SQLITE_NOMEM;
-  for (int i = 0; i < rows->order.partition_count && rc == SQLITE_OK; i++)
-    rc = idemp_collation_of(call, relation, rows->order.partition_columns[i], &scan.collations[i]);
-  if (rc == SQLITE_OK)
-    rc = run_scan(&scan);
-  idemp_groups_free(&scan.groups);
-  sqlite3_free(scan.from);
-  sqlite3_free(scan.order_by);
+static int scan_packed_rows(Scan *scan) {
+  const PackedColumns *packed = &scan->relation->packed;
+  PackedColumn *columns = allocate_array((size_t)scan->column_count, sizeof *columns);
+  if (!columns)
+    return SQLITE_NOMEM;
+  for (int i = 0; i < scan->column_count; i++)
+    for (int skipped = 0; skipped <= scan->columns[i]; skipped++)
+      columns[i] = idemp_packed_column(packed, skipped ? &columns[i] : NULL);
+
+  int rc = SQLITE_OK;
+  for (size_t row = 0; row < packed->row_count && rc == SQLITE_OK; row++) {
+    Value values[SCAN_MAX_COLUMNS];
+    for (int i = 0; i < scan->column_count; i++)
+      values[i] = idemp_unpack_next(&columns[i]);
+    scan->row_number++;
+    rc = scan->take_row(scan, values, NULL);
+    if (rc == SQLITE_OK)
+      rc = poll_interrupt(scan->call, row);
+  }
+  sqlite3_free(columns);
   return rc;
+}
+
+int idemp_scan(Scan *scan) {
+  return scan->relation->kind == PACKED_ROWS ? scan_packed_rows(scan) : scan_table(scan);
+}
+
+static int note_id(Call *call, sqlite3_stmt *row, void *id) {
+  (void)call;
+  if (sqlite3_column_type(row, 0) == SQLITE_INTEGER)
+    *(Value *)id = integer_value(sqlite3_column_int64(row, 0));
+  return SQLITE_OK;
+}
+
+/* A scan may have no use for rowids, so the one for a message is fetched only now. */
+int idemp_scan_locate(const Scan *scan, int64_t row_number, char **place) {
+  const Relation *relation = scan->relation;
+  const char *unit =
+      relation->id_column == NO_COLUMN ? NULL : relation->columns[relation->id_column];
+  Value id = null_value();
+  if (unit) {
+    sqlite3_str *sql = sqlite3_str_new(NULL);
+    append_source(sql, scan);
+    char *source = sqlite3_str_finish(sql);
+    int rc = source ? idemp_query(scan->call, note_id, &id, "SELECT s.\"%w\"%z LIMIT 1 OFFSET %lld",
+                                  unit, source, (long long)row_number - 1)
+                    : SQLITE_NOMEM;
+    if (rc != SQLITE_OK)
+      return rc;
+  }
+  *place = id.type == SQLITE_INTEGER ? sqlite3_mprintf("%s %lld", unit, (long long)id.integer)
+                                     : sqlite3_mprintf("row %lld", (long long)row_number);
+  return *place ? SQLITE_OK : SQLITE_NOMEM;
 }

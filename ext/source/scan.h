@@ -1,17 +1,34 @@
-/* Reads a table or view, once, straight into the buffers that get sorted. */
+/* Reads some columns of a relation, once, and hands over each row. */
 #ifndef IDEMP_SOURCE_SCAN_H
 #define IDEMP_SOURCE_SCAN_H
 
 #include "host/sql_function.h"
-#include "source/rows.h"
+#include "source/relation.h"
 
-/*
- * Reads the columns that rows->order names, and `id_column` unless it is NO_COLUMN. `in_order`
- * insists on the table's own order, for a single column.
+/* A SQL function takes 127 arguments, and the scan needs one for itself. */
+enum { SCAN_MAX_COLUMNS = 126 };
+
+typedef struct Scan {
+  Call *call;
+  const Relation *relation;
+  int columns[SCAN_MAX_COLUMNS];
+  int column_count;
+  bool in_order; /* insists on a table's own order, for a single column */
+
+  /* Text is as the source holds it. `origins` are where the values came from, and may be NULL. */
+  int (*take_row)(struct Scan *scan, const Value *values, sqlite3_value **origins);
+
+  int64_t row_number; /* of the row being taken, from 1 */
+  int rc;
+} Scan;
+
+int idemp_scan(Scan *scan);
+
+/* Writes where a row of the scan is, as in "rowid 17", or else "row 3". Free it with sqlite3_free.
  */
-int idemp_scan(Call *call, const Relation *relation, int id_column, bool in_order, Rows *rows);
+int idemp_scan_locate(const Scan *scan, int64_t row_number, char **place);
 
-/* The private aggregate that does so. */
+/* The private aggregate by which a table is read. */
 extern const SqlFunction idemp_scan_functions[];
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef IDEMP_SOURCE_SIPHASH_H
 #define IDEMP_SOURCE_SIPHASH_H
 
-#include "list/bytes.h"
+#include "sort/bytes.h"
 
 static inline void sip_round(uint64_t v[4]) {
   v[0] += v[1];

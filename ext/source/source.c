@@ -3,7 +3,7 @@
 #include "host/quote.h"
 #include "host/schema_guard.h"
 #include "list/list.h"
-#include "source/scan.h"
+#include "source/intake.h"
 
 typedef struct {
   sqlite3_value *source;
@@ -23,7 +23,7 @@ static int read_list_source(Call *call, Request request, Rows *rows) {
                     request.id_column ? ", and give ids to idemp_collect(value, id)" : "");
   if (rc == SQLITE_OK)
     rc = idemp_order_parse(call, request.order, NULL, &rows->order);
-  if (rc == SQLITE_OK && rows->order.directions[0].nulls == NULLS_IGNORED)
+  if (rc == SQLITE_OK && rows->order.terms[0].direction.nulls == NULLS_IGNORED)
     rc = idemp_list_drop_nulls(call, &list);
   rows->terms[0] = list.values;
   rows->ids = list.ids;
@@ -33,9 +33,11 @@ static int read_list_source(Call *call, Request request, Rows *rows) {
 static int parse_table_order(Call *call, Request request, const Relation *relation, Order *order) {
   if (!request.order)
     return idemp_fail(call, SQLITE_ERROR, "%s needs a column; write %s(%s, 'column')",
-                      relation->name, call->function, idemp_quote_name(relation->name).text);
+                      relation->name, call->function,
+                      relation->kind == PACKED_ROWS ? "rows"
+                                                    : idemp_quote_name(relation->name).text);
   if (request.purpose == FOR_FORMS)
-    return idemp_column_parse(call, request.order, relation, &order->term_columns[0]);
+    return idemp_column_parse(call, request.order, relation, &order->terms[0].column);
   int rc = idemp_order_parse(call, request.order, relation, order);
   if (rc == SQLITE_OK && request.purpose == FOR_SORTING &&
       order->partition_count + order->term_count > 1)
@@ -49,12 +51,27 @@ static int parse_table_order(Call *call, Request request, const Relation *relati
 static int choose_id_column(Call *call, Request request, const Relation *relation, int *column) {
   if (request.id_column)
     return idemp_column_parse(call, request.id_column, relation, column);
-  *column = relation->id_column;
+  *column = relation->id_column != NO_COLUMN ? relation->id_column
+                                             : idemp_relation_column(relation, "id");
   if (*column != NO_COLUMN)
     return SQLITE_OK;
-  return idemp_fail(call, SQLITE_ERROR,
-                    "%s has no rowid to use as id; name an integer id_column as the third argument",
-                    relation->name);
+  return idemp_fail(
+      call, SQLITE_ERROR,
+      "%s has no rowid and no column named id; %sname an integer id_column as the third argument",
+      relation->name,
+      relation->kind == PACKED_ROWS ? "begin with idemp_rows('id', rowid, ...), or "
+      : relation->kind == A_VIEW    ? "add rowid AS id to the view, or "
+                                    : "");
+}
+
+static int read_relation(Call *call, Request request, const Relation *relation, Rows *rows) {
+  int id_column = NO_COLUMN;
+  int rc = parse_table_order(call, request, relation, &rows->order);
+  if (rc == SQLITE_OK && request.purpose == FOR_RANKING)
+    rc = choose_id_column(call, request, relation, &id_column);
+  return rc == SQLITE_OK
+             ? idemp_take_in(call, relation, id_column, request.purpose == FOR_FORMS, rows)
+             : rc;
 }
 
 static int read_table_source(Call *call, Request request, Rows *rows) {
@@ -66,16 +83,25 @@ static int read_table_source(Call *call, Request request, Rows *rows) {
   if (rc != SQLITE_OK)
     return rc;
   Relation relation;
-  int id_column = NO_COLUMN;
   rc = idemp_relation_open(call, name, &relation);
   if (rc == SQLITE_OK)
-    rc = parse_table_order(call, request, &relation, &rows->order);
-  if (rc == SQLITE_OK && request.purpose == FOR_RANKING)
-    rc = choose_id_column(call, request, &relation, &id_column);
-  if (rc == SQLITE_OK)
-    rc = idemp_scan(call, &relation, id_column, request.purpose == FOR_FORMS, rows);
+    rc = read_relation(call, request, &relation, rows);
   idemp_relation_close(&relation);
   return idemp_end_guard(call, &guard, rc);
+}
+
+/* Over no rows, idemp_rows never learns its names. So a source with no columns suits any order. */
+static int read_blob_source(Call *call, Request request, Rows *rows) {
+  Value blob;
+  int rc = fetch_value(call, request.source, SQLITE_UTF8, &blob);
+  if (rc != SQLITE_OK || !idemp_is_packed_rows(blob))
+    return rc == SQLITE_OK ? read_list_source(call, request, rows) : rc;
+  Relation relation;
+  rc = idemp_relation_of_rows(call, blob, &relation);
+  if (rc == SQLITE_OK && relation.column_count > 0)
+    rc = read_relation(call, request, &relation, rows);
+  idemp_relation_close(&relation);
+  return rc;
 }
 
 int idemp_source_read(Call *call, sqlite3_value *const *arguments, Purpose purpose, Rows **rows) {
@@ -98,5 +124,5 @@ int idemp_source_read(Call *call, sqlite3_value *const *arguments, Purpose purpo
     return rc;
   if (type == SQLITE_TEXT && kind == NOT_A_LIST)
     return read_table_source(call, request, *rows);
-  return read_list_source(call, request, *rows);
+  return (type == SQLITE_BLOB ? read_blob_source : read_list_source)(call, request, *rows);
 }

@@ -1,4 +1,4 @@
-/* A table-valued function's arguments, read into key buffers. */
+/* A table-valued function's arguments, read into columns. */
 #ifndef IDEMP_SOURCE_SOURCE_H
 #define IDEMP_SOURCE_SOURCE_H
 

@@ -2,8 +2,8 @@
 #include "fuzz/fuzz.h"
 
 #define SQLITE_CORE
-#include "list/bytes.h"
 #include "list/packed.h"
+#include "sort/bytes.h"
 
 static void try_list(const uint8_t *data, size_t size) {
   sqlite3 *db = connect_with_input(data, size, SQLITE_BLOB);

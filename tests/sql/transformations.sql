@@ -35,4 +35,5 @@ SELECT idemp_expand('[-2,1,1]');
 SELECT idemp_gather('[1,2]', '[1]');
 SELECT idemp_scatter('[1,2]', '[1,1]');
 SELECT idemp_gather('[1]', 1);
-SELECT idemp_is_pi('[2.5]');
+SELECT idemp_is_pi('[2.5]'), idemp_dense('[0.5,-1.25,0.5]'), idemp_gather('[0.5,7]', '[2,1]');
+SELECT idemp_iota('[1,1.5]');

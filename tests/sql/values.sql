@@ -11,17 +11,15 @@ GROUP BY quote(column1);
 SELECT idemp_sorted(column1) FROM (VALUES (3.0), (-0.0), (1e18), (-9223372036854775808.0));
 SELECT idemp_sorted(char(9, 13, 10) || '4' || char(11, 12));
 
+-- What is read as a REAL.
+SELECT idemp_sorted(column1) FROM (VALUES
+  (2.5), (9223372036854775808.0), (-1e999), ('2.50'), (' 1e-1 '), ('1e19'), ('1e999999999999999999999'),
+  (7), (9007199254740993), ('0.00001234'), (1.5e-7));
+
 -- What is refused.
-SELECT idemp_median(2.5);
-SELECT idemp_median(9223372036854775808.0);
-SELECT idemp_median(-1e999);
-SELECT idemp_median('2.50');
-SELECT idemp_median('1e-1');
 SELECT idemp_median('9223372036854775808');
 SELECT idemp_median('-9223372036854775809');
 SELECT idemp_median('18446744073709551616');
-SELECT idemp_median('1e19');
-SELECT idemp_median('1e999999999999999999999');
 SELECT idemp_median('1,234');
 SELECT idemp_median('-1.234,5');
 SELECT idemp_median('1 234');

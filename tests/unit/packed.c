@@ -19,8 +19,8 @@ static void test_damage(sqlite3 *db, char *hex) {
     expect_refusal(db, sql("%.*s", (int)(i / 2 * 2), hex), "packed list");
   }
   expect_refusal(db, sql("%s00", hex), "idemp_each: the packed list is damaged");
-  expect_refusal(db, sql("%.8s02%s", hex, hex + 10),
-                 "format version 2, and this idemperm reads version 1");
+  expect_refusal(db, sql("%.8s03%s", hex, hex + 10),
+                 "format version 3, and this idemperm reads versions up to 2");
 }
 
 static void test_fixture(sqlite3 *db, char *hex, const char *rows) {

@@ -112,7 +112,7 @@ int main(void) {
     free(keys);
   }
   test_widening(db);
-  expect_error(db, "SELECT idemp_median(3 + 1e-15)", SQLITE_ERROR, "holds 3.00000000000000");
+  expect_error(db, "SELECT idemp_collect(1, 3 + 1e-15)", SQLITE_ERROR, "holds 3.00000000000000");
   test_a_million_rows(db);
   close_db(db);
   return 0;

@@ -136,7 +136,7 @@ static void test_foreign_collations(sqlite3 *db) {
   run(db, "CREATE TABLE c(g COLLATE by_length, n COLLATE NOCASE, x);"
           "CREATE VIEW cv AS SELECT g, n COLLATE by_length AS n, x FROM c");
   expect_error(db, "SELECT * FROM idemp_rank('c', 'PARTITION BY g ORDER BY x')", SQLITE_ERROR,
-               "idemp_rank: cannot partition by 'g', which has the custom collation 'by_length'");
+               "idemp_rank: cannot compare 'g' by the custom collation 'by_length'");
   expect_error(db, "SELECT * FROM idemp_rank('cv', 'PARTITION BY n ORDER BY x', 'x')", SQLITE_ERROR,
                "'by_length'");
   sqlite3_create_collation(db, "NOCASE", SQLITE_UTF8, NULL, compare_lengths);

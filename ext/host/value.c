@@ -1,0 +1,111 @@
+#include "host/value.h"
+
+#include "host/statement.h"
+
+int idemp_fetch_bytes(Call *call, sqlite3_value *from, int type, int encoding, Value *value) {
+  int rc = SQLITE_OK;
+  if (type == SQLITE_BLOB)
+    encoding = SQLITE_UTF8;
+  else if (encoding == DATABASE_ENCODING)
+    rc = idemp_database_encoding(call, &encoding);
+  if (rc != SQLITE_OK)
+    return rc;
+
+  /* The size comes first for a BLOB, which may be left without one if there is no memory. */
+  const void *bytes = "";
+  if (type == SQLITE_TEXT)
+    bytes = encoding == SQLITE_UTF8      ? sqlite3_value_text(from)
+            : encoding == SQLITE_UTF16LE ? sqlite3_value_text16le(from)
+                                         : sqlite3_value_text16be(from);
+  else if (sqlite3_value_bytes(from) > 0)
+    bytes = sqlite3_value_blob(from);
+  if (!bytes)
+    return SQLITE_NOMEM;
+  /* Before 3.40, measuring UTF-16 swaps its bytes to the processor's order, in place. */
+  int size = encoding == SQLITE_UTF8 ? sqlite3_value_bytes(from) : sqlite3_value_bytes16(from);
+  if (encoding != SQLITE_UTF8)
+    bytes =
+        encoding == SQLITE_UTF16LE ? sqlite3_value_text16le(from) : sqlite3_value_text16be(from);
+  *value = bytes_value(type, encoding, bytes, (size_t)size);
+  return bytes ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+/* A copy for SQLite to take over. It drops a first byte-order mark, so UTF-16 is given one. */
+static char *marked_copy(Value text) {
+  char *copy = sqlite3_malloc64((sqlite3_uint64)text.size + 2);
+  if (copy) {
+    memcpy(copy, text.encoding == SQLITE_UTF16LE ? "\xff\xfe" : "\xfe\xff", 2);
+    memcpy(copy + 2, text.bytes, text.size);
+  }
+  return copy;
+}
+
+void idemp_result_bytes(sqlite3_context *context, Value value) {
+  if (value.type == SQLITE_BLOB) {
+    sqlite3_result_blob64(context, value.bytes, value.size, SQLITE_TRANSIENT);
+  } else if (value.encoding == SQLITE_UTF8) {
+    sqlite3_result_text(context, (const char *)value.bytes, (int)value.size, SQLITE_TRANSIENT);
+  } else {
+    char *copy = marked_copy(value);
+    if (copy)
+      sqlite3_result_text64(context, copy, value.size + 2, sqlite3_free,
+                            (unsigned char)value.encoding);
+    else
+      sqlite3_result_error_nomem(context);
+  }
+}
+
+int idemp_bind_value(sqlite3_stmt *statement, int parameter, Value value) {
+  switch (value.type) {
+  case SQLITE_INTEGER:
+    return sqlite3_bind_int64(statement, parameter, value.integer);
+  case SQLITE_FLOAT:
+    return sqlite3_bind_double(statement, parameter, value.real);
+  case SQLITE_BLOB:
+    return sqlite3_bind_blob64(statement, parameter, value.bytes, value.size, SQLITE_TRANSIENT);
+  case SQLITE_NULL:
+    return sqlite3_bind_null(statement, parameter);
+  }
+  if (value.encoding == SQLITE_UTF8)
+    return sqlite3_bind_text(statement, parameter, (const char *)value.bytes, (int)value.size,
+                             SQLITE_TRANSIENT);
+  char *copy = marked_copy(value);
+  return copy ? sqlite3_bind_text64(statement, parameter, copy, value.size + 2, sqlite3_free,
+                                    (unsigned char)value.encoding)
+              : SQLITE_NOMEM;
+}
+
+/* The statement is reset at once, so that SQLite never finds it unfinished. */
+int idemp_echo(Call *call, Value value, sqlite3_value **echoed) {
+  int rc = call->echo ? SQLITE_OK : sqlite3_prepare_v2(call->db, "SELECT ?", -1, &call->echo, NULL);
+  if (rc == SQLITE_OK)
+    rc = idemp_bind_value(call->echo, 1, value);
+  if (rc == SQLITE_OK)
+    rc = sqlite3_step(call->echo);
+  if (rc == SQLITE_ROW) {
+    sqlite3_value_free(call->echoed);
+    *echoed = call->echoed = sqlite3_value_dup(sqlite3_column_value(call->echo, 0));
+    rc = *echoed ? SQLITE_OK : SQLITE_NOMEM;
+  } else {
+    rc = rc == SQLITE_DONE ? idemp_refuse_ignored(call, "SELECT ?") : idemp_pass_on_error(call, rc);
+  }
+  sqlite3_reset(call->echo);
+  return rc;
+}
+
+static int note_encoding(Call *call, sqlite3_stmt *row, void *context) {
+  (void)context;
+  call->encoding = sqlite3_column_int(row, 0);
+  return SQLITE_OK;
+}
+
+int idemp_database_encoding(Call *call, int *encoding) {
+  int rc = SQLITE_OK;
+  if (!call->encoding)
+    rc = idemp_query(
+        call, note_encoding, NULL,
+        "SELECT CASE CAST('a' AS BLOB) WHEN x'61' THEN %d WHEN x'6100' THEN %d ELSE %d END",
+        SQLITE_UTF8, SQLITE_UTF16LE, SQLITE_UTF16BE);
+  *encoding = call->encoding;
+  return rc;
+}

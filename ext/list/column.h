@@ -1,0 +1,83 @@
+/*
+ * A growing column of values, held as integer keys so that it takes the one sort. It starts in the
+ * cheapest form, and changes when a value does not fit. All zeros is an empty column of numbers.
+ */
+#ifndef IDEMP_LIST_COLUMN_H
+#define IDEMP_LIST_COLUMN_H
+
+#include "host/buffer.h"
+#include "list/compare.h"
+#include "list/keys.h"
+
+/* A cell's offset must fit in a narrow key, and all of them in one block of SQLite's allocator. */
+#ifndef IDEMP_MAX_CELL_BYTES
+#define IDEMP_MAX_CELL_BYTES 2000000000
+#endif
+
+typedef enum {
+  INTEGER_KEYS, /* the values themselves */
+  REAL_KEYS,    /* see key_of_real */
+  CELL_KEYS,    /* offsets of strings (see sort/strings.h), each a type and then the value */
+} KeyForm;
+
+typedef struct {
+  Keys keys;
+  KeyForm form;
+  bool keeps_types; /* otherwise, beside REALs, an INTEGER becomes the REAL that equals it */
+  Collation collation;
+
+  Buffer cells;
+  bool has_numeric_cells;
+  uint16_t encoding; /* of all its text */
+} Column;
+
+Value idemp_cell_at(const Column *column, size_t row);
+
+static inline Value value_at(const Column *column, size_t row) {
+  if (is_null_at(&column->keys, row))
+    return null_value();
+  if (column->form == INTEGER_KEYS)
+    return integer_value(key_at(&column->keys, row));
+  return column->form == REAL_KEYS ? real_value(real_of_key(key_at(&column->keys, row)))
+                                   : idemp_cell_at(column, row);
+}
+
+/* Whether a row of a sorted column differs from the one before. */
+static inline bool starts_class(const Column *column, size_t row) {
+  if (column->form != CELL_KEYS || row == 0)
+    return starts_run(&column->keys, row);
+  return compare_values(value_at(column, row - 1), value_at(column, row), column->collation) != 0;
+}
+
+/* Only a cell can hold -0.0 and have it tie with 0.0. */
+static inline bool has_real_key(Value value) {
+  return value.type == SQLITE_FLOAT && key_of_real(value.real) != key_of_real(-0.0);
+}
+
+/* For all but an INTEGER among INTEGER_KEYS. */
+int idemp_column_append(Call *call, Column *column, Value value);
+
+static inline int append_value(Call *call, Column *column, Value value) {
+  if (value.type == SQLITE_INTEGER && column->form == INTEGER_KEYS)
+    return append_key(call, &column->keys, value.integer);
+  if (column->form == REAL_KEYS && has_real_key(value))
+    return append_key(call, &column->keys, key_of_real(value.real));
+  return idemp_column_append(call, column, value);
+}
+
+/* An empty column that holds values as this one does. */
+static inline Column column_like(const Column *column) {
+  return (Column){
+      .form = column->form, .keeps_types = column->keeps_types, .collation = column->collation};
+}
+
+/* Takes a column out of its place, so that it outlives that. */
+static inline Column take_column(Column *column) {
+  Column taken = *column;
+  *column = (Column){0};
+  return taken;
+}
+
+void idemp_column_free(Column *column);
+
+#endif

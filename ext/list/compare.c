@@ -1,0 +1,54 @@
+#include "list/compare.h"
+
+const char *idemp_collation_name(Collation collation) {
+  static const char *const names[COLLATIONS] = {"BINARY", "NOCASE", "RTRIM"};
+  return names[collation];
+}
+
+bool idemp_collation_named(const char *name, Collation *collation) {
+  for (Collation each = 0; each < COLLATIONS; each++) {
+    if (sqlite3_stricmp(name, idemp_collation_name(each)) == 0) {
+      *collation = each;
+      return true;
+    }
+  }
+  return false;
+}
+
+int idemp_convert_for(Call *call, Value *value, Collation collation) {
+  int encoding = SQLITE_UTF8;
+  int rc = value->type == SQLITE_TEXT && collation == COLLATE_BINARY
+               ? idemp_database_encoding(call, &encoding)
+               : SQLITE_OK;
+  return rc == SQLITE_OK ? convert_text(call, value, encoding) : rc;
+}
+
+static int storage_class(Value value) {
+  return value.type == SQLITE_NULL ? 0 : is_number(value) ? 1 : value.type;
+}
+
+/* By the nearest REALs first, and then by what that rounding lost. */
+static int compare_numbers(Value a, Value b) {
+  double left = a.type == SQLITE_FLOAT ? a.real : (double)a.integer;
+  double right = b.type == SQLITE_FLOAT ? b.real : (double)b.integer;
+  if (left != right)
+    return left < right ? -1 : 1;
+  return (a.type == SQLITE_FLOAT ? 0 : excess_over_real(a.integer)) -
+         (b.type == SQLITE_FLOAT ? 0 : excess_over_real(b.integer));
+}
+
+int idemp_compare_values(Value a, Value b, Collation collation) {
+  if (storage_class(a) != storage_class(b) || a.type == SQLITE_NULL)
+    return storage_class(a) - storage_class(b);
+  if (is_number(a))
+    return compare_numbers(a, b);
+  if (a.type == SQLITE_TEXT && collation == COLLATE_RTRIM) {
+    a = trimmed(a);
+    b = trimmed(b);
+  }
+  uint32_t size = a.size < b.size ? a.size : b.size;
+  int order = a.type == SQLITE_TEXT && collation == COLLATE_NOCASE
+                  ? sqlite3_strnicmp((const char *)a.bytes, (const char *)b.bytes, (int)size)
+                  : memcmp(a.bytes, b.bytes, size);
+  return order ? order : (a.size > b.size) - (a.size < b.size);
+}

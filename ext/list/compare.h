@@ -1,0 +1,52 @@
+/* SQLite's order of values: NULL, numbers, text by a collation, then BLOBs. */
+#ifndef IDEMP_LIST_COMPARE_H
+#define IDEMP_LIST_COMPARE_H
+
+#include "host/value.h"
+
+/* BINARY compares text in the database's encoding, and the others in UTF-8. */
+typedef enum { COLLATE_BINARY, COLLATE_NOCASE, COLLATE_RTRIM, COLLATIONS } Collation;
+
+const char *idemp_collation_name(Collation collation);
+
+/* In any letter case. False for any other name. */
+bool idemp_collation_named(const char *name, Collation *collation);
+
+/* Brings text into the encoding in which `collation` compares it. */
+int idemp_convert_for(Call *call, Value *value, Collation collation);
+
+static inline Value trimmed(Value text) {
+  while (text.size > 0 && text.bytes[text.size - 1] == ' ')
+    text.size--;
+  return text;
+}
+
+int idemp_compare_values(Value a, Value b, Collation collation);
+
+/* Negative, zero or positive. Texts must be in one encoding. */
+static inline int compare_values(Value a, Value b, Collation collation) {
+  if (a.type == SQLITE_INTEGER && b.type == SQLITE_INTEGER)
+    return (a.integer > b.integer) - (a.integer < b.integer);
+  return idemp_compare_values(a, b, collation);
+}
+
+/* An integer that orders as the REAL does, but for -0.0, which is below 0.0. */
+static inline int64_t key_of_real(double real) {
+  int64_t bits;
+  memcpy(&bits, &real, sizeof bits);
+  return bits < 0 ? bits ^ INT64_MAX : bits;
+}
+
+static inline double real_of_key(int64_t key) {
+  double real;
+  memcpy(&real, &(int64_t){key < 0 ? key ^ INT64_MAX : key}, sizeof real);
+  return real;
+}
+
+/* What rounding an integer to a REAL loses: at most 1,024 either way. */
+static inline int32_t excess_over_real(int64_t integer) {
+  double real = (double)integer;
+  return (int32_t)(real < 0x1p63 ? integer - (int64_t)real : integer - INT64_MAX - 1);
+}
+
+#endif

@@ -1,0 +1,115 @@
+#include "list/reading.h"
+
+#include <string.h>
+
+/* Beyond any text's length, so a capped exponent still decides the result correctly. */
+#define EXPONENT_CAP INT64_C(100000000000)
+
+/* A number as digits * 10^exponent, with the trailing zeros of `digits` moved to `exponent`. */
+typedef struct {
+  uint64_t digits;
+  int64_t exponent;
+  bool overflowed;
+} Decimal;
+
+static void append_digit(Decimal *decimal, unsigned digit) {
+  decimal->overflowed |= decimal->digits > (UINT64_MAX - digit) / 10;
+  decimal->digits = decimal->digits * 10 + digit;
+}
+
+static bool skip_sign(const char **at, const char *end) {
+  return *at < end && (**at == '-' || **at == '+') && *(*at)++ == '-';
+}
+
+/* Reads digits with at most one point among them. False if there is no digit. */
+static bool read_significand(const char **at, const char *end, Decimal *decimal) {
+  bool after_point = false;
+  bool any_digit = false;
+  int64_t zeros = 0;
+  for (; *at < end; ++*at) {
+    char c = **at;
+    if (c == '.' && !after_point) {
+      after_point = true;
+      continue;
+    }
+    if (!is_digit(c))
+      break;
+    any_digit = true;
+    decimal->exponent -= after_point;
+    if (c == '0') {
+      zeros++;
+      continue;
+    }
+    for (; zeros > 0; zeros--)
+      append_digit(decimal, 0);
+    append_digit(decimal, (unsigned)(c - '0'));
+  }
+  decimal->exponent += zeros;
+  return any_digit;
+}
+
+/* Reads an exponent if one begins here. False if it has no digit. */
+static bool read_exponent(const char **at, const char *end, Decimal *decimal) {
+  if (*at == end || (**at != 'e' && **at != 'E'))
+    return true;
+  ++*at;
+  bool negative = skip_sign(at, end);
+  const char *first = *at;
+  int64_t exponent = 0;
+  for (; *at < end && is_digit(**at); ++*at)
+    exponent = exponent < EXPONENT_CAP ? exponent * 10 + (**at - '0') : exponent;
+  decimal->exponent += negative ? -exponent : exponent;
+  return *at > first;
+}
+
+static bool to_integer(Decimal decimal, bool negative, int64_t *integer) {
+  *integer = 0;
+  if (decimal.digits == 0 && !decimal.overflowed)
+    return true;
+  for (; decimal.exponent > 0 && !decimal.overflowed; decimal.exponent--)
+    append_digit(&decimal, 0);
+  if (decimal.exponent < 0 || decimal.overflowed || decimal.digits > (uint64_t)INT64_MAX + negative)
+    return false;
+  *integer = negative ? -(int64_t)(decimal.digits - 1) - 1 : (int64_t)decimal.digits;
+  return true;
+}
+
+Spelled idemp_parse_number(const char *text, size_t length, int64_t *integer) {
+  const char *end = text + length;
+  while (text < end && is_space(*text))
+    text++;
+  while (text < end && is_space(end[-1]))
+    end--;
+  if (text == end)
+    return SPELLS_BLANK;
+
+  bool negative = skip_sign(&text, end);
+  const char *at = text;
+  Decimal decimal = {0};
+  if (!read_significand(&at, end, &decimal) || !read_exponent(&at, end, &decimal) || at != end)
+    return SPELLS_TEXT;
+  if (to_integer(decimal, negative, integer))
+    return SPELLS_INTEGER;
+  while (text < end && is_digit(*text))
+    text++;
+  return text == end ? SPELLS_LONG_DIGITS : SPELLS_REAL;
+}
+
+/* SQLite's own conversion is the rule, though it is not always the nearest and varies by version.
+ */
+int idemp_read_text(Call *call, Value *value, sqlite3_value *origin) {
+  int rc = convert_text(call, value, SQLITE_UTF8);
+  if (rc != SQLITE_OK)
+    return rc;
+  int64_t integer = 0;
+  Spelled spelled = idemp_parse_number((const char *)value->bytes, value->size, &integer);
+  if (spelled == SPELLS_REAL && !origin)
+    rc = idemp_echo(call, *value, &origin);
+  if (spelled == SPELLS_REAL && rc == SQLITE_OK)
+    *value = number_of_real(sqlite3_value_double(origin));
+  else if (spelled == SPELLS_INTEGER)
+    *value = integer_value(integer);
+  else if (spelled == SPELLS_BLANK)
+    *value = null_value();
+  return rc;
+}

@@ -1,0 +1,95 @@
+#include "list/spelling.h"
+
+#include "list/reading.h"
+#include "sort/bits.h"
+#include "sort/bytes.h"
+
+/*
+ * The first byte. A number of ordinary size is twice its floor, plus one if it has a fraction:
+ * three bits of that in the tag, and 0 to 7 more bytes, which the tag counts. A negative one is
+ * spelled as its complement, inverted. A fraction is then settled by the whole REAL, in 8 more
+ * bytes.
+ */
+enum {
+  TAG_NULL = 0x01,
+  TAG_LOW_REAL = 0x3e,
+  TAG_LOW_INTEGER = 0x3f,
+  TAG_ZERO = 0x80,
+  TAG_HIGH_INTEGER = 0xc0,
+  TAG_HIGH_REAL = 0xc1,
+  TAG_TEXT = 0xd0,
+  TAG_BLOB = 0xd1,
+
+  TAG_BITS = 3,
+  ORDINARY_BITS = 58,
+  LONGEST_NUMBER = 16,
+};
+
+/* Bytes end with 0. To make room, 0 and 1 are spelled 1 1 and 1 2. */
+enum { END_OF_BYTES = 0, ESCAPE = 1 };
+
+static unsigned char *spell_word(unsigned char *out, int64_t word) {
+  return store_be(out, 8, (uint64_t)word ^ (uint64_t)INT64_MIN);
+}
+
+static unsigned char *spell_floor(unsigned char *out, int64_t floor, bool has_fraction) {
+  uint64_t inverter = floor < 0 ? UINT64_MAX : 0;
+  if (((uint64_t)floor ^ inverter) >> ORDINARY_BITS) {
+    *out = floor < 0 ? TAG_LOW_INTEGER : TAG_HIGH_INTEGER;
+    return spell_word(out + 1, floor);
+  }
+  uint64_t magnitude = (2 * (uint64_t)floor + has_fraction) ^ inverter;
+  unsigned length = (bit_width(magnitude >> TAG_BITS) + 7) / 8;
+  uint64_t tag = TAG_ZERO | length << TAG_BITS;
+  return store_be(out, 1 + length, (tag << 8 * length | magnitude) ^ inverter);
+}
+
+static unsigned char *spell_real(unsigned char *out, double real) {
+  if (real >= -0x1p63 && real < 0x1p63)
+    out = spell_floor(out, (int64_t)real - (real < 0), true);
+  else
+    *out++ = real < 0 ? TAG_LOW_REAL : TAG_HIGH_REAL;
+  return spell_word(out, key_of_real(real));
+}
+
+/* SQLite's NOCASE folds ASCII only, and past a NUL it compares nothing but the length. */
+static unsigned char *spell_bytes(unsigned char *out, Value value, bool folds) {
+  *out++ = value.type == SQLITE_TEXT ? TAG_TEXT : TAG_BLOB;
+  bool is_past_nul = false;
+  for (size_t i = 0; i < value.size; i++) {
+    unsigned char byte = value.bytes[i];
+    if (folds) {
+      is_past_nul |= byte == '\0';
+      byte = (unsigned char)(is_past_nul ? 0 : byte >= 'A' && byte <= 'Z' ? byte | 0x20 : byte);
+    }
+    if (byte <= ESCAPE) {
+      *out++ = ESCAPE;
+      byte++;
+    }
+    *out++ = byte;
+  }
+  *out++ = END_OF_BYTES;
+  return out;
+}
+
+int idemp_spell(Buffer *out, Value value, Collation collation) {
+  unsigned char *at =
+      buffer_room(out, has_bytes(value) ? 2 * (size_t)value.size + 2 : LONGEST_NUMBER);
+  if (!at)
+    return SQLITE_NOMEM;
+  value = as_whole(value);
+  if (value.type != SQLITE_TEXT)
+    collation = COLLATE_BINARY;
+
+  if (value.type == SQLITE_INTEGER)
+    at = spell_floor(at, value.integer, false);
+  else if (value.type == SQLITE_FLOAT)
+    at = spell_real(at, value.real);
+  else if (value.type == SQLITE_NULL)
+    *at++ = TAG_NULL;
+  else
+    at = spell_bytes(at, collation == COLLATE_RTRIM ? trimmed(value) : value,
+                     collation == COLLATE_NOCASE);
+  buffer_end_at(out, at);
+  return SQLITE_OK;
+}

@@ -1,0 +1,115 @@
+#include "source/rewrite.h"
+
+#include "list/reading.h"
+
+char *idemp_sql_name(const char *name) {
+  bool is_plain = *name && !is_digit(*name) && sqlite3_strglob("*[^A-Za-z0-9_]*", name) != 0 &&
+                  !sqlite3_keyword_check(name, (int)strlen(name));
+  return sqlite3_mprintf(is_plain ? "%s" : "\"%w\"", name);
+}
+
+/* A name that could not be allocated fails the whole string, as any other append would. */
+static void append_name(sqlite3_str *sql, const char *name, bool *failed) {
+  char *written = idemp_sql_name(name);
+  *failed |= !written;
+  sqlite3_str_appendf(sql, "%s", written);
+  sqlite3_free(written);
+}
+
+static char *finish_rewrite(sqlite3_str *sql, bool failed) {
+  char *text = sqlite3_str_finish(sql);
+  if (failed)
+    sqlite3_free(text);
+  return failed ? NULL : text;
+}
+
+static void append_from(sqlite3_str *sql, const Relation *relation, bool *failed) {
+  sqlite3_str_appendall(sql, ") FROM ");
+  if (relation->kind == PACKED_ROWS) {
+    sqlite3_str_appendall(sql, "...");
+    return;
+  }
+  if (strcmp(relation->schema, "main") != 0) {
+    append_name(sql, relation->schema, failed);
+    sqlite3_str_appendall(sql, ".");
+  }
+  append_name(sql, relation->name, failed);
+}
+
+static const Term *term_at(const Order *order, int i) {
+  return i < order->partition_count ? &order->partitions[i]
+                                    : &order->terms[i - order->partition_count];
+}
+
+/* Packed rows lose a column's own collation, so the order must spell it out. */
+static void append_order(sqlite3_str *sql, Reading reading, bool *failed) {
+  static const char *const null_rules[] = {" NULLS FIRST", " NULLS LAST", " IGNORE NULLS"};
+  const Order *order = reading.order;
+  for (int i = 0; i < order->partition_count + order->term_count; i++) {
+    const Term *term = term_at(order, i);
+    Direction direction = term->direction;
+    sqlite3_str_appendall(sql, i == 0 ? (order->partition_count ? "PARTITION BY " : "")
+                               : i == order->partition_count ? " ORDER BY "
+                                                             : ", ");
+    append_name(sql, reading.relation->columns[term->column], failed);
+    if (term->is_collated || term->collation != COLLATE_BINARY)
+      sqlite3_str_appendf(sql, " COLLATE %s", idemp_collation_name(term->collation));
+    sqlite3_str_appendall(sql, direction.descending ? " DESC" : "");
+    if (direction.nulls != direction_of(direction.descending).nulls)
+      sqlite3_str_appendall(sql, null_rules[direction.nulls]);
+  }
+}
+
+static bool is_named_before(const Order *order, int count, int column) {
+  for (int i = 0; i < count; i++)
+    if (term_at(order, i)->column == column)
+      return true;
+  return false;
+}
+
+char *idemp_rewrite_column(const Call *call, Reading reading, int column, const char *expression) {
+  const Relation *relation = reading.relation;
+  int count = reading.order->partition_count + reading.order->term_count;
+  bool failed = false;
+  sqlite3_str *order = sqlite3_str_new(NULL);
+  append_order(order, reading, &failed);
+  char *order_text = sqlite3_str_finish(order);
+
+  sqlite3_str *sql = sqlite3_str_new(NULL);
+  sqlite3_str_appendf(sql, "%s((SELECT idemp_rows(", call->function);
+  bool has_ids = reading.id_column != NO_COLUMN;
+  bool orders_by_id = is_named_before(reading.order, count, idemp_relation_column(relation, "id"));
+  if (has_ids) {
+    sqlite3_str_appendall(sql, orders_by_id ? "'idemp_id', " : "'id', ");
+    append_name(sql, relation->columns[reading.id_column], &failed);
+  }
+  for (int i = 0; i < count; i++) {
+    int each = term_at(reading.order, i)->column;
+    if (is_named_before(reading.order, i, each))
+      continue;
+    sqlite3_str_appendf(sql, "%s%Q, ", i > 0 || has_ids ? ", " : "", relation->columns[each]);
+    if (each == column)
+      sqlite3_str_appendall(sql, expression);
+    else
+      append_name(sql, relation->columns[each], &failed);
+  }
+  append_from(sql, relation, &failed);
+  sqlite3_str_appendf(sql, "), %Q%s)", order_text, has_ids && orders_by_id ? ", 'idemp_id'" : "");
+  failed |= !order_text;
+  sqlite3_free(order_text);
+  return finish_rewrite(sql, failed);
+}
+
+char *idemp_rewrite_for_expression(const Call *call, const Relation *relation) {
+  bool failed = false;
+  sqlite3_str *sql = sqlite3_str_new(NULL);
+  sqlite3_str_appendf(sql, "%s((SELECT idemp_rows('id', ", call->function);
+  if (relation->id_column != NO_COLUMN)
+    append_name(sql, relation->columns[relation->id_column], &failed);
+  else
+    sqlite3_str_appendall(sql, relation->kind == PACKED_ROWS ? "rowid" : "id");
+  sqlite3_str_appendall(sql, ", 'key', expression");
+  append_from(sql, relation, &failed);
+  sqlite3_str_appendall(sql, "), 'key')");
+  return finish_rewrite(sql, failed);
+}

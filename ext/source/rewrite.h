@@ -1,0 +1,24 @@
+/* For error messages: the user's call, written again with idemp_rows. Each is from sqlite3_malloc.
+ */
+#ifndef IDEMP_SOURCE_REWRITE_H
+#define IDEMP_SOURCE_REWRITE_H
+
+#include "source/order.h"
+
+/* What a call asks of a relation. */
+typedef struct {
+  const Relation *relation;
+  const Order *order;
+  int id_column; /* may be NO_COLUMN */
+} Reading;
+
+/* The column's name as SQL takes it. */
+char *idemp_sql_name(const char *name);
+
+/* The same call, with `expression` in the place of one column. */
+char *idemp_rewrite_column(const Call *call, Reading reading, int column, const char *expression);
+
+/* A pattern for ordering the relation by an expression. */
+char *idemp_rewrite_for_expression(const Call *call, const Relation *relation);
+
+#endif
