@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.21)
 file(STRINGS ext/idemperm.h version_line REGEX "define IDEMP_VERSION")
 string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(idemperm VERSION ${version} LANGUAGES C
-        DESCRIPTION "Fast sorting and ranking of integer columns for SQLite")
+        DESCRIPTION "Fast sorting and ranking of numbers, dates and text for SQLite")
 
 option(BUILD_TESTING "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(IDEMPERM_BENCHMARK "Build the benchmark" OFF)
