@@ -11,7 +11,7 @@ uint64_t idemp_packed_checksum(const unsigned char *bytes, size_t size) {
   uint64_t sum = size;
   for (size_t at = 0; at < size; at += 8) {
     uint64_t word = size - at >= 8 ? load_le64(bytes + at) : load_le(bytes + at, size - at);
-    sum = rotate_left((sum ^ word) * UINT64_C(0x9e3779b97f4a7c15), 31);
+    sum = mix_word(sum, word);
   }
   return sum;
 }

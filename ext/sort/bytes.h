@@ -74,4 +74,9 @@ static inline uint64_t rotate_left(uint64_t word, unsigned bits) {
   return word << bits | word >> (64 - bits);
 }
 
+/* A step of a checksum. It is one-to-one in either argument. */
+static inline uint64_t mix_word(uint64_t sum, uint64_t word) {
+  return rotate_left((sum ^ word) * UINT64_C(0x9e3779b97f4a7c15), 31);
+}
+
 #endif

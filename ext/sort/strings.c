@@ -15,7 +15,8 @@ enum {
    */
   STRINGS_AHEAD = 16,
   FIRST_PREFIX_WINDOW = 32,
-  /* A shorter prefix is not worth a pass over the strings. */
+  /* A shorter prefix is not worth a pass over the strings, unless that is the first, in their own
+     order. */
   SHORTEST_PREFIX = 2,
 };
 
@@ -57,7 +58,7 @@ static size_t shared_within(const Strings *strings, StringClass class, size_t wi
     if (other.bytes != first.bytes)
       shared = common_prefix(first.bytes, other.bytes, smaller(shared, other.size));
     *all_equal &= other.size == first.size && shared == first.size;
-    if (shared < SHORTEST_PREFIX && !*all_equal)
+    if (shared < (class.depth > 0 ? SHORTEST_PREFIX : 1) && !*all_equal)
       return 0;
   }
   return shared;

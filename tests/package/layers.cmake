@@ -1,5 +1,5 @@
 # Each folder of EXT includes only itself and the folders below it.
-set(layers core sort host list source cursor functions ranking)
+set(layers core sort host list source cursor functions tree ranking)
 
 file(GLOB files RELATIVE "${EXT}" "${EXT}/*/*")
 if(NOT files)

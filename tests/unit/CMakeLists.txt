@@ -15,3 +15,6 @@ target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000)
 set_target_properties(idemperm_small PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 add_dependencies(test_limits idemperm_small)
 target_compile_definitions(test_limits PRIVATE SMALL_MODULE_PATH="$<TARGET_FILE:idemperm_small>")
+
+target_compile_definitions(test_tree PRIVATE SQLITE_CORE)
+target_link_libraries(test_tree PRIVATE idemperm_static idemperm_sqlite)
