@@ -9,6 +9,7 @@
 
 #include "functions/functions.h"
 #include "idemperm.h"
+#include "ranking/ranking.h"
 #include "source/collation.h"
 #include "source/scan.h"
 
@@ -30,10 +31,10 @@ static int register_function(sqlite3 *db, const SqlFunction *f, const SqlFunctio
 
 /* Registers everything, or removes it. */
 static int register_all(sqlite3 *db, bool removing) {
-  static const SqlFunction *const lists[] = {idemp_scan_functions,  idemp_collect_functions,
-                                             idemp_rows_functions,  idemp_statistic_functions,
-                                             idemp_ntile_functions, idemp_list_functions,
-                                             idemp_paper_functions, NULL};
+  static const SqlFunction *const lists[] = {
+      idemp_scan_functions,      idemp_collect_functions, idemp_rows_functions,
+      idemp_statistic_functions, idemp_ntile_functions,   idemp_list_functions,
+      idemp_paper_functions,     idemp_event_functions,   NULL};
   static const TableFunction *const tables[] = {&idemp_sort_function,   &idemp_rank_function,
                                                 &idemp_counts_function, &idemp_forms_function,
                                                 &idemp_each_function,   NULL};
@@ -47,7 +48,7 @@ static int register_all(sqlite3 *db, bool removing) {
     rc = sqlite3_create_module(db, (*t)->name, removing ? NULL : &idemp_table_module, (void *)*t);
   if (rc == SQLITE_OK || removing)
     rc = sqlite3_create_module(db, COLLATION_PROBE, removing ? NULL : &idemp_collation_probe, NULL);
-  return rc;
+  return rc == SQLITE_OK || removing ? idemp_register_ranking(db, removing) : rc;
 }
 
 IDEMP_EXPORT int sqlite3_idemperm_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {

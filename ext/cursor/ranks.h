@@ -16,6 +16,13 @@ typedef enum {
   RANK_KINDS
 } RankKind;
 
+static inline const char *rank_name(RankKind kind) {
+  static const char *const names[RANK_KINDS] = {"row_number", "rank",      "dense_rank",
+                                                "max_rank",   "avg_rank",  "percent_rank",
+                                                "cume_dist",  "idemp_size"};
+  return names[kind];
+}
+
 /* Counts of rows within the partition, but for `classes`. */
 typedef struct {
   int64_t place;   /* before this one */

@@ -67,24 +67,6 @@ static Selection select_all(const IndexedResult *rows) {
   return (Selection){rows, .end = rows->result->count, .next_section = rows->result->count};
 }
 
-/* A comparison with a column that is declared INTEGER turns text into a number if it can. */
-static int apply_numeric_affinity(Call *call, Value *cell) {
-  int rc = convert_text(call, cell, SQLITE_UTF8);
-  if (rc != SQLITE_OK || cell->type != SQLITE_TEXT)
-    return rc;
-  const char *text = (const char *)cell->bytes;
-  const char *nul = memchr(text, '\0', cell->size);
-  if (idemp_parse_number(text, nul ? (size_t)(nul - text) : cell->size, &(int64_t){0}) ==
-      SPELLS_TEXT)
-    return SQLITE_OK;
-  sqlite3_value *echoed = NULL;
-  rc = idemp_echo(call, *cell, &echoed);
-  if (rc != SQLITE_OK)
-    return rc;
-  sqlite3_value_numeric_type(echoed);
-  return fetch_value(call, echoed, SQLITE_UTF8, cell);
-}
-
 static int build_index(Call *call, const IndexedResult *rows, int column, ResultIndex *index) {
   bool has_text = false;
   int rc = SQLITE_OK;
@@ -92,7 +74,7 @@ static int build_index(Call *call, const IndexedResult *rows, int column, Result
     Value cell = cell_at(rows, column, place);
     has_text |= cell.type == SQLITE_TEXT;
     if (cell.type == SQLITE_TEXT)
-      rc = apply_numeric_affinity(call, &cell);
+      rc = idemp_apply_numeric_affinity(call, &cell);
     if (rc == SQLITE_OK)
       rc = append_value(call, &index->keys, cell);
     if (rc == SQLITE_OK)

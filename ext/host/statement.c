@@ -32,6 +32,44 @@ int idemp_note_any_row(Call *call, sqlite3_stmt *row, void *found) {
   return SQLITE_DONE;
 }
 
+int idemp_note_integer(Call *call, sqlite3_stmt *row, void *integer) {
+  (void)call;
+  *(int64_t *)integer = sqlite3_column_int64(row, 0);
+  return SQLITE_DONE;
+}
+
+int idemp_fetch_row(Call *call, sqlite3_stmt *row, int count, Value *values) {
+  int rc = SQLITE_OK;
+  for (int i = 0; i < count && rc == SQLITE_OK; i++)
+    rc = fetch_value(call, sqlite3_column_value(row, i), DATABASE_ENCODING, &values[i]);
+  return rc;
+}
+
+int idemp_prepare_kept(sqlite3 *db, char *sql, sqlite3_stmt **statement) {
+  int rc = sql ? sqlite3_prepare_v3(db, sql, -1, SQLITE_PREPARE_PERSISTENT | SQLITE_PREPARE_NO_VTAB,
+                                    statement, NULL)
+               : SQLITE_NOMEM;
+  sqlite3_free(sql);
+  return rc;
+}
+
+int idemp_end_statement(sqlite3_stmt *statement, int rc) {
+  int reset_rc = sqlite3_reset(statement);
+  return rc == SQLITE_OK || rc == SQLITE_ROW || rc == SQLITE_DONE ? reset_rc : rc;
+}
+
+int idemp_each_row(Call *call, sqlite3_stmt *statement, RowHandler *handler, void *context) {
+  if (sqlite3_column_count(statement) == 0)
+    return idemp_refuse_ignored(call, sqlite3_sql(statement));
+  int rc = SQLITE_OK;
+  int step = SQLITE_DONE;
+  while (rc == SQLITE_OK && (step = sqlite3_step(statement)) == SQLITE_ROW)
+    rc = handler(call, statement, context);
+  if (rc == SQLITE_OK && step != SQLITE_DONE)
+    rc = idemp_pass_on_error(call, step);
+  return idemp_end_statement(statement, rc);
+}
+
 int idemp_query(Call *call, RowHandler *handler, void *context, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
@@ -41,16 +79,20 @@ int idemp_query(Call *call, RowHandler *handler, void *context, const char *form
     return SQLITE_NOMEM;
 
   sqlite3_stmt *statement = NULL;
-  int step = sqlite3_prepare_v2(call->db, sql, -1, &statement, NULL);
-  int rc = SQLITE_OK;
-  if (step == SQLITE_OK && sqlite3_column_count(statement) == 0)
-    rc = idemp_refuse_ignored(call, sql);
+  int rc = sqlite3_prepare_v2(call->db, sql, -1, &statement, NULL);
   sqlite3_free(sql);
-  if (step == SQLITE_OK)
-    while (rc == SQLITE_OK && (step = sqlite3_step(statement)) == SQLITE_ROW)
-      rc = handler(call, statement, context);
-  if (rc == SQLITE_OK && step != SQLITE_DONE)
-    rc = idemp_pass_on_error(call, step);
+  rc = rc == SQLITE_OK ? idemp_each_row(call, statement, handler, context)
+                       : idemp_pass_on_error(call, rc);
   sqlite3_finalize(statement);
-  return rc == SQLITE_DONE ? SQLITE_OK : rc;
+  return rc;
+}
+
+int idemp_execute(Call *call, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  char *sql = sqlite3_vmprintf(format, arguments);
+  va_end(arguments);
+  int rc = sql ? sqlite3_exec(call->db, sql, NULL, NULL, NULL) : SQLITE_NOMEM;
+  sqlite3_free(sql);
+  return rc == SQLITE_OK ? rc : idemp_pass_on_error(call, rc);
 }

@@ -2,13 +2,38 @@
 #ifndef IDEMP_HOST_STATEMENT_H
 #define IDEMP_HOST_STATEMENT_H
 
-#include "host/call.h"
+#include "host/value.h"
 
 /* Called with each row. Anything but SQLITE_OK ends the query; SQLITE_DONE does so as a success. */
 typedef int RowHandler(Call *call, sqlite3_stmt *row, void *context);
 
 /* Runs the query that `format` spells, as in sqlite3_mprintf, and hands each row to `handler`. */
 int idemp_query(Call *call, RowHandler *handler, void *context, const char *format, ...);
+
+/* Runs statements that give no rows. */
+int idemp_execute(Call *call, const char *format, ...);
+
+/* Prepares a statement to be run many times, and frees its text, which is NULL for want of memory.
+ */
+int idemp_prepare_kept(sqlite3 *db, char *sql, sqlite3_stmt **statement);
+
+/* Hands each row of a prepared statement to `handler`, and resets it. */
+int idemp_each_row(Call *call, sqlite3_stmt *statement, RowHandler *handler, void *context);
+
+/* Resets a statement, which may be NULL. Returns `rc`, but SQLITE_OK for a step that went well. */
+int idemp_end_statement(sqlite3_stmt *statement, int rc);
+
+/* Fetches the first columns of a row, with text untouched. */
+int idemp_fetch_row(Call *call, sqlite3_stmt *row, int count, Value *values);
+
+/* The errors after which SQLite rolls back the transaction itself. */
+static inline bool is_fatal(int rc) {
+  rc &= 0xff;
+  return rc == SQLITE_NOMEM || rc == SQLITE_IOERR || rc == SQLITE_FULL || rc == SQLITE_INTERRUPT;
+}
+
+/* A RowHandler that sets an int64_t from the first column. */
+int idemp_note_integer(Call *call, sqlite3_stmt *row, void *integer);
 
 /* A RowHandler that sets a bool. */
 int idemp_note_any_row(Call *call, sqlite3_stmt *row, void *found);

@@ -113,3 +113,20 @@ int idemp_read_text(Call *call, Value *value, sqlite3_value *origin) {
     *value = null_value();
   return rc;
 }
+
+int idemp_apply_numeric_affinity(Call *call, Value *cell) {
+  int rc = convert_text(call, cell, SQLITE_UTF8);
+  if (rc != SQLITE_OK || cell->type != SQLITE_TEXT)
+    return rc;
+  const char *text = (const char *)cell->bytes;
+  const char *nul = memchr(text, '\0', cell->size);
+  if (idemp_parse_number(text, nul ? (size_t)(nul - text) : cell->size, &(int64_t){0}) ==
+      SPELLS_TEXT)
+    return SQLITE_OK;
+  sqlite3_value *echoed = NULL;
+  rc = idemp_echo(call, *cell, &echoed);
+  if (rc != SQLITE_OK)
+    return rc;
+  sqlite3_value_numeric_type(echoed);
+  return fetch_value(call, echoed, SQLITE_UTF8, cell);
+}

@@ -19,6 +19,7 @@ enum {
   TAG_HIGH_REAL = 0xc1,
   TAG_TEXT = 0xd0,
   TAG_BLOB = 0xd1,
+  TAG_LAST_NULL = 0xfe,
 
   TAG_BITS = 3,
   ORDINARY_BITS = 58,
@@ -92,4 +93,65 @@ int idemp_spell(Buffer *out, Value value, Collation collation) {
                      collation == COLLATE_NOCASE);
   buffer_end_at(out, at);
   return SQLITE_OK;
+}
+
+void idemp_spell_null_last(unsigned char *spelling) {
+  *spelling = TAG_LAST_NULL;
+}
+
+static bool unspell_bytes(SpellingReader *reader, Value *value, unsigned char **room) {
+  const unsigned char *end =
+      memchr(reader->at, END_OF_BYTES ^ reader->inverter, (size_t)(reader->end - reader->at));
+  if (!end)
+    return false;
+  value->bytes = *room ? *room : reader->at;
+  for (const unsigned char *at = reader->at; *room && at < end; at++) {
+    unsigned char byte = *at ^ reader->inverter;
+    *(*room)++ = byte == ESCAPE ? (unsigned char)((*++at ^ reader->inverter) - 1) : byte;
+    value->size++;
+  }
+  reader->at = end + 1;
+  return true;
+}
+
+static bool unspell_word(SpellingReader *reader, size_t width, uint64_t *word) {
+  if ((size_t)(reader->end - reader->at) < width)
+    return false;
+  for (size_t i = 0; i < width; i++)
+    *word = *word << 8 | (*reader->at++ ^ reader->inverter);
+  return true;
+}
+
+static bool unspell_number(SpellingReader *reader, unsigned tag, Value *value) {
+  bool is_real = tag == TAG_LOW_REAL || tag == TAG_HIGH_REAL;
+  if (tag > TAG_LOW_INTEGER && tag < TAG_HIGH_INTEGER) {
+    uint64_t inverter = tag < TAG_ZERO ? UINT64_MAX : 0;
+    /* The tag's low bits, with the sign spread above them. */
+    uint64_t doubled = inverter << TAG_BITS | (tag & ((1U << TAG_BITS) - 1));
+    if (!unspell_word(reader, (tag ^ inverter) >> TAG_BITS & 7, &doubled))
+      return false;
+    is_real = doubled & 1;
+    *value = integer_value((int64_t)doubled / 2);
+    if (!is_real)
+      return true;
+  }
+  uint64_t word = 0;
+  if (!unspell_word(reader, 8, &word))
+    return false;
+  int64_t key = (int64_t)(word ^ (uint64_t)INT64_MIN);
+  *value = is_real ? real_value(real_of_key(key)) : integer_value(key);
+  return true;
+}
+
+bool idemp_unspell(SpellingReader *reader, Value *value, unsigned char **room) {
+  if (reader->at == reader->end)
+    return false;
+  unsigned tag = *reader->at++ ^ reader->inverter;
+  if (tag >= TAG_LOW_REAL && tag <= TAG_HIGH_REAL)
+    return unspell_number(reader, tag, value);
+  *value = (Value){.type = tag == TAG_TEXT   ? SQLITE_TEXT
+                           : tag == TAG_BLOB ? SQLITE_BLOB
+                                             : SQLITE_NULL};
+  return has_bytes(*value) ? unspell_bytes(reader, value, room)
+                           : tag == TAG_NULL || tag == TAG_LAST_NULL;
 }

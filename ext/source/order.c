@@ -78,9 +78,9 @@ static int refuse_order(const OrderParser *parser, const char *expected) {
                     idemp_quote_name(parser->text).text, expected);
 }
 
-/* Copies out the name in "...", `...` or [...], and returns its length as written; 0 if unclosed.
- */
-static size_t unquote(const char *at, char *name) {
+size_t idemp_unquote(const char *at, char *name) {
+  if (*at == '\0' || !strchr("\"`['", *at))
+    return 0;
   char close = (char)(*at == '[' ? ']' : *at);
   for (size_t i = 1; at[i] != '\0'; i++) {
     if (at[i] == close && (close == ']' || at[++i] != close)) {
@@ -94,7 +94,7 @@ static size_t unquote(const char *at, char *name) {
 
 size_t idemp_unquote_name(const char *at, char *name) {
   if (*at == '"' || *at == '`' || *at == '[')
-    return unquote(at, name);
+    return idemp_unquote(at, name);
   size_t length = word_length(at);
   memcpy(name, at, length);
   name[length] = '\0';

@@ -30,6 +30,12 @@ typedef struct {
   Term terms[ORDER_MAX_NAMES];
 } Order;
 
+/* The partitions, then the terms. */
+static inline const Term *order_term_at(const Order *order, int i) {
+  return i < order->partition_count ? &order->partitions[i]
+                                    : &order->terms[i - order->partition_count];
+}
+
 /* Fetches an argument that must be text. *text is NULL for an absent argument or SQL NULL. */
 int idemp_text_argument(Call *call, sqlite3_value *value, const char *role, const char **text);
 
@@ -39,6 +45,9 @@ int idemp_order_parse(Call *call, const char *text, const Relation *relation, Or
 /* Copies out a name, plain or quoted, into room for all of `at`. Returns its length as written, or
  * 0. */
 size_t idemp_unquote_name(const char *at, char *name);
+
+/* The same, for what is in any of SQL's quotes, single ones too. */
+size_t idemp_unquote(const char *at, char *name);
 
 /* Reads one column's name, plain or quoted, and nothing else. */
 int idemp_column_parse(Call *call, const char *text, const Relation *relation, int *column);

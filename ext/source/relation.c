@@ -15,7 +15,6 @@ enum { LISTED_COLUMNS = 30 };
 
 static int find_relation(Call *call, const char *name, Relation *relation) {
   int rc = idemp_look_up(call, name, relation);
-  relation->id_column = NO_COLUMN;
   if (rc != SQLITE_OK)
     return rc;
   if (!relation->name)
@@ -105,9 +104,13 @@ static int add_rowid_names(Relation *relation) {
 int idemp_relation_open(Call *call, const char *name, Relation *relation) {
   *relation = (Relation){0};
   int rc = find_relation(call, name, relation);
-  if (rc == SQLITE_OK)
-    rc = idemp_query(call, note_column, &(ColumnListing){relation, 0},
-                     "PRAGMA \"%w\".table_xinfo(%Q)", relation->schema, relation->name);
+  return rc == SQLITE_OK ? idemp_relation_describe(call, relation) : rc;
+}
+
+int idemp_relation_describe(Call *call, Relation *relation) {
+  relation->id_column = NO_COLUMN;
+  int rc = idemp_query(call, note_column, &(ColumnListing){relation, 0},
+                       "PRAGMA \"%w\".table_xinfo(%Q)", relation->schema, relation->name);
   if (rc != SQLITE_OK || relation->kind == A_VIEW)
     return rc;
   rc = idemp_query(call, note_key_column, relation, "PRAGMA \"%w\".index_xinfo(%Q)",

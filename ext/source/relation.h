@@ -22,6 +22,9 @@ typedef struct {
 /* Finds `name` where SQLite would, or else as schema.name. Refuses a virtual table. */
 int idemp_relation_open(Call *call, const char *name, Relation *relation);
 
+/* Reads the columns of one that has been looked up. */
+int idemp_relation_describe(Call *call, Relation *relation);
+
 /* Validates a BLOB from idemp_rows, which the relation then borrows. */
 int idemp_relation_of_rows(Call *call, Value blob, Relation *relation);
 

@@ -36,17 +36,12 @@ static void append_from(sqlite3_str *sql, const Relation *relation, bool *failed
   append_name(sql, relation->name, failed);
 }
 
-static const Term *term_at(const Order *order, int i) {
-  return i < order->partition_count ? &order->partitions[i]
-                                    : &order->terms[i - order->partition_count];
-}
-
 /* Packed rows lose a column's own collation, so the order must spell it out. */
 static void append_order(sqlite3_str *sql, Reading reading, bool *failed) {
   static const char *const null_rules[] = {" NULLS FIRST", " NULLS LAST", " IGNORE NULLS"};
   const Order *order = reading.order;
   for (int i = 0; i < order->partition_count + order->term_count; i++) {
-    const Term *term = term_at(order, i);
+    const Term *term = order_term_at(order, i);
     Direction direction = term->direction;
     sqlite3_str_appendall(sql, i == 0 ? (order->partition_count ? "PARTITION BY " : "")
                                : i == order->partition_count ? " ORDER BY "
@@ -62,7 +57,7 @@ static void append_order(sqlite3_str *sql, Reading reading, bool *failed) {
 
 static bool is_named_before(const Order *order, int count, int column) {
   for (int i = 0; i < count; i++)
-    if (term_at(order, i)->column == column)
+    if (order_term_at(order, i)->column == column)
       return true;
   return false;
 }
@@ -84,7 +79,7 @@ char *idemp_rewrite_column(const Call *call, Reading reading, int column, const 
     append_name(sql, relation->columns[reading.id_column], &failed);
   }
   for (int i = 0; i < count; i++) {
-    int each = term_at(reading.order, i)->column;
+    int each = order_term_at(reading.order, i)->column;
     if (is_named_before(reading.order, i, each))
       continue;
     sqlite3_str_appendf(sql, "%s%Q, ", i > 0 || has_ids ? ", " : "", relation->columns[each]);

@@ -1,0 +1,103 @@
+/*
+ * idemp_ranking: a table's ranks, stored and kept current.
+ *
+ * Two counted trees hold a record of every row: one in ranking order, and one by primary key. The
+ * second makes "bring this row up to date" safe to do at any time and any number of times, which is
+ * all that the triggers ask for. No node is held from one statement to the next.
+ */
+#ifndef IDEMP_RANKING_RANKING_H
+#define IDEMP_RANKING_RANKING_H
+
+#include "ranking/shadow.h"
+#include "ranking/triggers.h"
+#include "tree/tree.h"
+
+#define RANKING_MODULE "idemp_ranking"
+
+/* Takes the ranking's name and its command column. */
+#define REBUILD_ADVICE "mend it with INSERT INTO \"%w\"(\"%w\") VALUES('rebuild')"
+
+/* Whether the ranking can be believed. */
+typedef enum {
+  FOLLOWS_TABLE,
+  /* Its triggers are whole, but on a table that was made after it. Compared in full before it is
+     read. */
+  MAY_FOLLOW_TABLE,
+  LOST_TABLE,
+} Tie;
+
+/* How a ranking stands with its table. It holds for one version of the schema. */
+typedef struct {
+  bool is_known;
+  int schema_stamp;
+  Tie tie;
+  const char *why_lost;
+  Followed followed;
+  struct Lookups *lookups; /* the follower's statements on that table */
+} Link;
+
+typedef struct {
+  sqlite3_vtab base;
+  Shadow shadow;
+  char *table_argument;
+  char *order_argument;
+  const char *command_column;
+  char *defect; /* if set, why it has no layout: it can only be dropped */
+  Layout layout;
+  Link link;
+  struct Follower *follower;
+  int savepoint_depth;
+  /* Counts the writes and rollbacks of every ranking on the connection, for open cursors to notice.
+   */
+  uint64_t *changes;
+} Ranking;
+
+/* Registers the module, or removes it. */
+int idemp_register_ranking(sqlite3 *db, bool removing);
+
+static inline Call begin_ranking_call(const Ranking *ranking) {
+  return (Call){ranking->shadow.db, RANKING_MODULE, .encoding = ranking->layout.encoding};
+}
+
+/* Gives a failure a message if it has none, and hands that to SQLite. */
+int idemp_end_ranking_call(Ranking *ranking, Call *call, int rc);
+
+static inline void begin_tree(Tree *tree, Ranking *ranking, TreeKind kind) {
+  tree->store = &ranking->shadow.nodes;
+  tree->root_id = root_of(kind);
+}
+
+/* ---- link.c ---- */
+
+/* Brings ranking->link up to date with the schema. */
+int idemp_link_refresh(Call *call, Ranking *ranking);
+
+/* The same, and fails unless the ranking follows its table. */
+int idemp_link_require(Call *call, Ranking *ranking);
+
+void idemp_link_forget(Link *link);
+
+/* ---- build.c ---- */
+
+typedef struct RecordScan {
+  Scan scan;
+  const Layout *layout;
+  Buffer record;
+  struct Survey *survey;                       /* may be NULL */
+  int (*take_record)(struct RecordScan *scan); /* BY_RANK; it may change the record */
+} RecordScan;
+
+/* Fills in the rest of `scan`, and runs it. */
+int idemp_scan_records(Call *call, const Followed *followed, RecordScan *scan);
+
+/* Builds both trees anew. If that fails, the old ones are as they were. `survey` may be NULL. */
+int idemp_ranking_build(Call *call, Ranking *ranking, const Followed *followed,
+                        struct Survey *survey);
+
+/* ---- audit.c ---- */
+
+/* SQLITE_CORRUPT_VTAB, with no message, for damage. Otherwise compares both trees with the table.
+ */
+int idemp_ranking_audit(Call *call, Ranking *ranking, bool *matches);
+
+#endif

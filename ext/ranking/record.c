@@ -1,0 +1,189 @@
+#include "ranking/record.h"
+
+#include "host/quote.h"
+#include "list/reading.h"
+#include "list/spelling.h"
+
+/* An original is its column's number, then one of these or the spelling of its text. */
+enum { OTHER_NUMBER_TYPE = 2, NEGATIVE_ZERO = 3 };
+
+int idemp_spell_field(Call *call, Buffer *out, const Term *field, Value value) {
+  size_t start = out->size;
+  int rc =
+      value.type == SQLITE_TEXT ? idemp_convert_for(call, &value, field->collation) : SQLITE_OK;
+  if (rc == SQLITE_OK)
+    rc = idemp_spell(out, value, field->collation);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (value.type == SQLITE_NULL && field->direction.nulls == NULLS_LAST)
+    idemp_spell_null_last(out->bytes + start);
+  for (size_t i = start; value.type != SQLITE_NULL && field->direction.descending && i < out->size;
+       i++)
+    out->bytes[i] ^= 0xff;
+  return SQLITE_OK;
+}
+
+int idemp_spell_key(Call *call, const Layout *layout, const Value *values, Buffer *out) {
+  int rc = SQLITE_OK;
+  for (int i = 0; i < layout->key_count && rc == SQLITE_OK; i++)
+    rc = idemp_spell_field(call, out, &layout->fields[layout->key_start + i], values[i]);
+  return rc;
+}
+
+static bool spelling_loses_text(Value text, Collation collation) {
+  if (collation == COLLATE_BINARY || text.encoding != SQLITE_UTF8)
+    return collation != COLLATE_BINARY;
+  if (collation == COLLATE_RTRIM)
+    return trimmed(text).size != text.size;
+  for (size_t i = 0; i < text.size; i++)
+    if (text.bytes[i] == '\0' || (text.bytes[i] >= 'A' && text.bytes[i] <= 'Z'))
+      return true;
+  return false;
+}
+
+/* A whole number is taken for a REAL in a REAL column, and otherwise for an INTEGER. */
+static int write_original(const Layout *layout, int column, Value value, Buffer *record) {
+  unsigned char head[2] = {(unsigned char)column, OTHER_NUMBER_TYPE};
+  if (value.type == SQLITE_TEXT &&
+      spelling_loses_text(value, layout->fields[layout->first_field[column]].collation)) {
+    int rc = buffer_append(record, head, 1);
+    return rc == SQLITE_OK ? idemp_spell(record, value, COLLATE_BINARY) : rc;
+  }
+  if (as_whole(value).type != SQLITE_INTEGER)
+    return SQLITE_OK;
+  bool is_real = value.type == SQLITE_FLOAT;
+  if (is_real && key_of_real(value.real) == key_of_real(-0.0))
+    head[1] = NEGATIVE_ZERO;
+  else if (is_real == (layout->columns[column].affinity == REAL_AFFINITY))
+    return SQLITE_OK;
+  return buffer_append(record, head, sizeof head);
+}
+
+int idemp_record_write(Call *call, const Layout *layout, const Value *values, Buffer *record) {
+  record->size = 0;
+  for (int i = 0; i < layout->key_count; i++)
+    if (values[i].type == SQLITE_NULL)
+      return idemp_fail(call, SQLITE_CONSTRAINT_NOTNULL,
+                        "a ranked row has NULL in %s, of its primary key; give it a value",
+                        idemp_quote_name(layout->columns[i].name).text);
+  int rc = SQLITE_OK;
+  for (int i = 0; i < layout->field_count && rc == SQLITE_OK; i++) {
+    const Term *field = &layout->fields[i];
+    if (values[field->column].type == SQLITE_NULL && field->direction.nulls == NULLS_IGNORED) {
+      record->size = 0;
+      return SQLITE_OK;
+    }
+    rc = idemp_spell_field(call, record, field, values[field->column]);
+  }
+  for (int i = 0; i < layout->column_count && rc == SQLITE_OK; i++)
+    rc = write_original(layout, i, values[i], record);
+  if (rc == SQLITE_OK && record->size > MAX_RECORD_BYTES)
+    return idemp_fail(
+        call, SQLITE_TOOBIG,
+        "a row's ranked columns take %lld bytes, past the limit of %d; rank a prefix of them",
+        (long long)record->size, MAX_RECORD_BYTES);
+  return rc;
+}
+
+static SpellingReader reader_of(String spelled) {
+  return (SpellingReader){spelled.bytes, spelled.bytes + spelled.size, 0};
+}
+
+static bool unspell_field(const Layout *layout, int i, SpellingReader *reader, Value *value,
+                          unsigned char **room) {
+  const Term *field = &layout->fields[i];
+  reader->inverter = field->direction.descending ? 0xff : 0;
+  bool is_sound = idemp_unspell(reader, value, room);
+  value->encoding = (uint16_t)(field->collation == COLLATE_BINARY ? layout->encoding : SQLITE_UTF8);
+  return is_sound;
+}
+
+static bool skip_fields(const Layout *layout, int from, int to, SpellingReader *reader) {
+  Value unused;
+  for (int i = from; i < to; i++)
+    if (!unspell_field(layout, i, reader, &unused, &(unsigned char *){NULL}))
+      return false;
+  return true;
+}
+
+int idemp_record_measure(const Layout *layout, String record, int field_count, size_t *size) {
+  SpellingReader reader = reader_of(record);
+  bool is_sound = skip_fields(layout, 0, field_count, &reader);
+  *size = (size_t)(reader.at - record.bytes);
+  return is_sound ? SQLITE_OK : SQLITE_CORRUPT_VTAB;
+}
+
+static void reverse_bytes(unsigned char *bytes, size_t size) {
+  for (size_t i = 0; i < size / 2; i++) {
+    unsigned char byte = bytes[i];
+    bytes[i] = bytes[size - 1 - i];
+    bytes[size - 1 - i] = byte;
+  }
+}
+
+int idemp_record_turn(const Layout *layout, TreeKind from, unsigned char *record, size_t size) {
+  const int parts[2][2] = {
+      [BY_RANK] = {0, layout->key_start}, [BY_KEY] = {layout->key_start, layout->field_count}};
+  SpellingReader reader = reader_of((String){record, size});
+  bool is_sound = skip_fields(layout, parts[from][0], parts[from][1], &reader);
+  size_t first = (size_t)(reader.at - record);
+  if (!is_sound || !skip_fields(layout, parts[!from][0], parts[!from][1], &reader))
+    return SQLITE_CORRUPT_VTAB;
+  size_t both = (size_t)(reader.at - record);
+  reverse_bytes(record, first);
+  reverse_bytes(record + first, both - first);
+  reverse_bytes(record, both);
+  return SQLITE_OK;
+}
+
+int idemp_read_fields(const Layout *layout, int first, int count, String spelled, Value *values,
+                      Buffer *room) {
+  SpellingReader reader = reader_of(spelled);
+  unsigned char *free_room = buffer_room(room, spelled.size);
+  if (!free_room)
+    return SQLITE_NOMEM;
+  for (int i = 0; i < count; i++)
+    if (!unspell_field(layout, first + i, &reader, &values[i], &free_room))
+      return SQLITE_CORRUPT_VTAB;
+  return SQLITE_OK;
+}
+
+static bool read_original(const Layout *layout, SpellingReader *reader, Value *values,
+                          unsigned char **room) {
+  int column = *reader->at++;
+  if (column >= layout->column_count || reader->at == reader->end)
+    return false;
+  Value *value = &values[column];
+  if (*reader->at != OTHER_NUMBER_TYPE && *reader->at != NEGATIVE_ZERO) {
+    reader->inverter = 0;
+    bool is_sound = idemp_unspell(reader, value, room);
+    value->encoding = (uint16_t)layout->encoding;
+    return is_sound;
+  }
+  if (*reader->at++ == NEGATIVE_ZERO)
+    *value = real_value(-0.0);
+  else
+    *value = value->type == SQLITE_INTEGER ? real_value((double)value->integer) : as_whole(*value);
+  return true;
+}
+
+int idemp_record_read(const Layout *layout, String record, Value *values, Buffer *room) {
+  SpellingReader reader = reader_of(record);
+  unsigned char *free_room = buffer_room(room, record.size);
+  if (!free_room)
+    return SQLITE_NOMEM;
+  bool is_sound = true;
+  for (int i = 0; i < layout->field_count && is_sound; i++) {
+    int column = layout->fields[i].column;
+    Value value;
+    is_sound = unspell_field(layout, i, &reader, &value, &free_room);
+    if (is_sound && value.type == SQLITE_INTEGER &&
+        layout->columns[column].affinity == REAL_AFFINITY)
+      value = real_value((double)value.integer);
+    if (is_sound && layout->first_field[column] == i)
+      values[column] = value;
+  }
+  while (is_sound && reader.at < reader.end)
+    is_sound = read_original(layout, &reader, values, &free_room);
+  return is_sound ? SQLITE_OK : SQLITE_CORRUPT_VTAB;
+}

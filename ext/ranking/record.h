@@ -1,0 +1,44 @@
+/*
+ * A table's row as a key of the trees. In the tree of ranks it is
+ *
+ *   the partitions, terms and ties | the primary key | originals
+ *
+ * and in the tree of keys the first two parts change places. Each field is a spelling, inverted if
+ * it descends. An original restores what a column's spelling lost, such as capitals under NOCASE.
+ */
+#ifndef IDEMP_RANKING_RECORD_H
+#define IDEMP_RANKING_RECORD_H
+
+#include "ranking/layout.h"
+#include "tree/node.h"
+
+enum { MAX_RECORD_BYTES = 1000000 };
+
+typedef enum { BY_RANK, BY_KEY, TREES } TreeKind;
+
+/* Appends one field. Text may be in any encoding. */
+int idemp_spell_field(Call *call, Buffer *out, const Term *field, Value value);
+
+/* Appends the primary key, from its columns' values. */
+int idemp_spell_key(Call *call, const Layout *layout, const Value *values, Buffer *out);
+
+/*
+ * Writes a row's record BY_RANK, from a value for each column, with text in the database's
+ * encoding. It is left empty if IGNORE NULLS leaves the row out.
+ */
+int idemp_record_write(Call *call, const Layout *layout, const Value *values, Buffer *record);
+
+/* The size of the first `field_count` fields of a record BY_RANK. */
+int idemp_record_measure(const Layout *layout, String record, int field_count, size_t *size);
+
+/* Turns a record of one kind into the other, in place. */
+int idemp_record_turn(const Layout *layout, TreeKind from, unsigned char *record, size_t size);
+
+/* Reads some fields from the start of `spelled`. The values borrow from `room`. */
+int idemp_read_fields(const Layout *layout, int first, int count, String spelled, Value *values,
+                      Buffer *room);
+
+/* Reads each column of a record BY_RANK as the table holds it. */
+int idemp_record_read(const Layout *layout, String record, Value *values, Buffer *room);
+
+#endif

@@ -1,0 +1,62 @@
+/*
+ * Walks the rows that a request asks for, a span at a time: one for each partition if there are
+ * bounds, and otherwise one in all.
+ *
+ * If the ranking is written meanwhile, the walk goes on after the record that it last gave. It
+ * never gives more rows than the ranking had when it began, so moving each row ahead cannot keep it
+ * going.
+ */
+#ifndef IDEMP_RANKING_WALK_H
+#define IDEMP_RANKING_WALK_H
+
+#include "ranking/ranking.h"
+#include "ranking/span.h"
+
+/* All zeros may be begun. */
+typedef struct {
+  Ranking *ranking;
+  Request request;
+  Tree rows;
+  Tree probe; /* looks around, so that `rows` keeps its place */
+  Tree keys;
+  uint64_t changes_seen;
+
+  Buffer prefix; /* the partitions that equalities fix, up to the first that none does */
+  int fixed_count;
+  Buffer section; /* what the records of this span begin with */
+  bool has_more_sections;
+  int64_t left_in_span;
+  int64_t left_in_all;
+
+  bool at_end;
+  Buffer record; /* BY_RANK */
+  Counts place;  /* the rows before it, and the marks through it */
+  bool is_marked;
+  bool is_gone; /* since it was given; `place` is then that of the next */
+
+  /* What has been found out about its surroundings. */
+  Buffer partition_prefix;
+  Partition partition;
+  bool knows_partition;
+  bool knows_partition_end;
+  int64_t ties_mark; /* 0, or the mark that `ties` begins at */
+  Span ties;
+  Buffer room;
+} Walk;
+
+/* For walk->request. */
+int idemp_walk_begin(Call *call, Walk *walk);
+int idemp_walk_next(Call *call, Walk *walk);
+
+/* Finds the record's place again, if the ranking has changed. */
+int idemp_walk_refresh(Walk *walk);
+
+/* NULL for a row that is gone. */
+int idemp_walk_rank(Walk *walk, RankKind kind, Value *rank);
+
+/* Makes walk->partition that of a prefix. */
+int idemp_walk_find_partition(Walk *walk, String prefix, bool with_end);
+
+void idemp_walk_free(Walk *walk);
+
+#endif
