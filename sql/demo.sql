@@ -3,7 +3,7 @@
 .mode column
 .nullvalue NULL
 
-CREATE TABLE scores(name TEXT, team TEXT, points INTEGER);
+CREATE TABLE scores(name TEXT PRIMARY KEY, team TEXT, points INTEGER);
 INSERT INTO scores VALUES
   ('ada', 'red', 70), ('bo', 'blue', 95), ('cy', 'red', 88),
   ('di', 'blue', 70), ('eli', 'red', 95), ('flo', 'blue', NULL);
@@ -27,3 +27,9 @@ WHERE r.rank = 1 ORDER BY s.team;
 .print
 .print Summary:
 SELECT idemp_median(points) AS median, idemp_sorted(points, 'IGNORE NULLS') AS sorted FROM scores;
+
+.print
+.print A stored ranking, after ada scores 90:
+CREATE VIRTUAL TABLE board USING idemp_ranking(scores, 'points DESC');
+UPDATE scores SET points = 90 WHERE name = 'ada';
+SELECT name, points, rank, idemp_size AS players FROM board WHERE name = 'ada';
