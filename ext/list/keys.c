@@ -57,7 +57,9 @@ static int grow_if_full(Call *call, Keys *keys) {
 }
 
 /* In place, from the end. The two widths overlap, so they are accessed as bytes. */
-static int widen(Keys *keys) {
+int idemp_keys_widen(Keys *keys) {
+  if (keys->wide || keys->capacity == 0)
+    return SQLITE_OK;
   char *data = sqlite3_realloc64(keys->data, (sqlite3_uint64)keys->capacity * sizeof(int64_t));
   if (!data)
     return SQLITE_NOMEM;
@@ -77,7 +79,7 @@ int idemp_keys_make_room(Call *call, Keys *keys, int64_t key) {
   if (rc != SQLITE_OK)
     return rc;
   if (keys->count > keys->null_count)
-    return has_room_for(keys, key) ? SQLITE_OK : widen(keys);
+    return has_room_for(keys, key) ? SQLITE_OK : idemp_keys_widen(keys);
 
   /* The first key is the base, moved inward if need be so that base + difference never wraps. */
   const int64_t lowest = INT64_MIN - INT32_MIN;

@@ -73,6 +73,9 @@ static inline Keys keys_from_array(int32_t *array, size_t count) {
 /* Allocates for `count` rows in all, when that is known beforehand. */
 int idemp_keys_reserve(Call *call, Keys *keys, size_t count);
 
+/* Makes the keys int64_t, if they are not. */
+int idemp_keys_widen(Keys *keys);
+
 /* Closes the gaps that NULLs leave. */
 void idemp_keys_drop_nulls(Keys *keys);
 

@@ -4,28 +4,6 @@
 #include "sort/bits.h"
 #include "sort/bytes.h"
 
-/*
- * The first byte. A number of ordinary size is twice its floor, plus one if it has a fraction:
- * three bits of that in the tag, and 0 to 7 more bytes, which the tag counts. A negative one is
- * spelled as its complement, inverted. A fraction is then settled by the whole REAL, in 8 more
- * bytes.
- */
-enum {
-  TAG_NULL = 0x01,
-  TAG_LOW_REAL = 0x3e,
-  TAG_LOW_INTEGER = 0x3f,
-  TAG_ZERO = 0x80,
-  TAG_HIGH_INTEGER = 0xc0,
-  TAG_HIGH_REAL = 0xc1,
-  TAG_TEXT = 0xd0,
-  TAG_BLOB = 0xd1,
-  TAG_LAST_NULL = 0xfe,
-
-  TAG_BITS = 3,
-  ORDINARY_BITS = 58,
-  LONGEST_NUMBER = 16,
-};
-
 /* Bytes end with 0. To make room, 0 and 1 are spelled 1 1 and 1 2. */
 enum { END_OF_BYTES = 0, ESCAPE = 1 };
 
@@ -99,6 +77,7 @@ void idemp_spell_null_last(unsigned char *spelling) {
   *spelling = TAG_LAST_NULL;
 }
 
+/* With no room, only steps past them. */
 static bool unspell_bytes(SpellingReader *reader, Value *value, unsigned char **room) {
   const unsigned char *end =
       memchr(reader->at, END_OF_BYTES ^ reader->inverter, (size_t)(reader->end - reader->at));
@@ -154,4 +133,8 @@ bool idemp_unspell(SpellingReader *reader, Value *value, unsigned char **room) {
                                              : SQLITE_NULL};
   return has_bytes(*value) ? unspell_bytes(reader, value, room)
                            : tag == TAG_NULL || tag == TAG_LAST_NULL;
+}
+
+bool idemp_skip_any_spelling(SpellingReader *reader) {
+  return idemp_unspell(reader, &(Value){0}, &(unsigned char *){NULL});
 }

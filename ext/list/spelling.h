@@ -8,6 +8,28 @@
 #include "host/buffer.h"
 #include "list/compare.h"
 
+/*
+ * The first byte. A number of ordinary size is twice its floor, plus one if it has a fraction:
+ * three bits of that in the tag, and 0 to 7 more bytes, which the tag counts. A negative one is
+ * spelled as its complement, inverted. A fraction is then settled by the whole REAL, in 8 more
+ * bytes.
+ */
+enum {
+  TAG_NULL = 0x01,
+  TAG_LOW_REAL = 0x3e,
+  TAG_LOW_INTEGER = 0x3f,
+  TAG_ZERO = 0x80,
+  TAG_HIGH_INTEGER = 0xc0,
+  TAG_HIGH_REAL = 0xc1,
+  TAG_TEXT = 0xd0,
+  TAG_BLOB = 0xd1,
+  TAG_LAST_NULL = 0xfe,
+
+  TAG_BITS = 3,
+  ORDINARY_BITS = 58,
+  LONGEST_NUMBER = 16,
+};
+
 /* Appends to `out`. Text must be in the encoding that its collation compares. */
 int idemp_spell(Buffer *out, Value value, Collation collation);
 
@@ -23,9 +45,22 @@ void idemp_spell_null_last(unsigned char *spelling);
 
 /*
  * False if it is malformed. A whole number comes back as an INTEGER. The bytes of text or a BLOB
- * are put at *room, which moves on by less than the spelling's size; if it is NULL, they are
- * skipped.
+ * are put at *room, which moves on by less than the spelling's size.
  */
 bool idemp_unspell(SpellingReader *reader, Value *value, unsigned char **room);
+
+bool idemp_skip_any_spelling(SpellingReader *reader);
+
+/* False if it is malformed. An ordinary integer, whose last bit says that it has no fraction, is
+ * quick. */
+static inline bool skip_spelling(SpellingReader *reader) {
+  unsigned tag = reader->at < reader->end ? *reader->at ^ reader->inverter : 0;
+  size_t length = (tag < TAG_ZERO ? ~tag : tag) >> TAG_BITS & 7;
+  if (tag <= TAG_LOW_INTEGER || tag >= TAG_HIGH_INTEGER ||
+      length >= (size_t)(reader->end - reader->at) || (reader->at[length] ^ reader->inverter) & 1)
+    return idemp_skip_any_spelling(reader);
+  reader->at += 1 + length;
+  return true;
+}
 
 #endif

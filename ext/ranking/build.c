@@ -4,7 +4,7 @@
  * nothing is lost until the roots are replaced.
  */
 #include "host/statement.h"
-#include "list/sorting.h"
+#include "ranking/batch.h"
 #include "ranking/merge.h"
 #include "ranking/ranking.h"
 #include "ranking/survey.h"
@@ -14,8 +14,6 @@
 #endif
 
 enum {
-  /* What sorting takes for each record: its offset, and its place in the order. */
-  SORT_BYTES_A_RECORD = 12,
   /* A batch takes this share of what a heap limit leaves, since its buffers and SQLite's cache also
      grow. */
   HEAP_SHARE = 3,
@@ -43,7 +41,7 @@ int idemp_scan_records(Call *call, const Followed *followed, RecordScan *scan) {
 typedef struct {
   RecordScan scan;
   NodeStore *store;
-  Column batch;
+  Batch batch;
   uint64_t batch_limit;
   Buffer run_roots[TREES];
   TreeBuilder builders[TREES];
@@ -71,65 +69,25 @@ static int add_by_key(void *context, String record) {
 
 static RecordSink *const add_to_tree[TREES] = {[BY_RANK] = add_by_rank, [BY_KEY] = add_by_key};
 
-static String record_of(Value cell) {
-  return (String){cell.bytes, cell.size};
-}
-
-static int add_batch(Build *build, TreeKind tree, bool is_sorted) {
-  const Column *batch = &build->batch;
-  int64_t *order = NULL;
-  int rc = is_sorted
-               ? SQLITE_OK
-               : idemp_column_order(build->scan.scan.call, batch, direction_of(false), &order);
-  for (size_t place = 0; place < batch->keys.count && rc == SQLITE_OK; place++)
-    rc = add_to_tree[tree](
-        build, record_of(order ? value_in_order(batch, order, place) : value_at(batch, place)));
-  sqlite3_free(order);
-  return rc;
-}
-
-/* A table that is stored in the order of its key gives records that need no second sort. */
-static int turn_batch(Build *build, bool *is_sorted) {
-  String previous = {0};
-  int rc = SQLITE_OK;
-  for (size_t row = 0; row < build->batch.keys.count && rc == SQLITE_OK; row++) {
-    String record = record_of(value_at(&build->batch, row));
-    rc = idemp_record_turn(build->scan.layout, BY_RANK, (unsigned char *)record.bytes, record.size);
-    *is_sorted &= compare_strings(previous, record) < 0;
-    previous = record;
-  }
-  return rc;
-}
-
 static void restart_builder(Build *build, TreeKind tree) {
   idemp_builder_free(&build->builders[tree]);
   build->builders[tree] = (TreeBuilder){.store = build->store};
 }
 
 static int write_batch(Build *build, bool is_a_run) {
-  bool is_sorted = true;
-  int rc = add_batch(build, BY_RANK, false);
-  if (rc == SQLITE_OK)
-    rc = turn_batch(build, &is_sorted);
-  if (rc == SQLITE_OK)
-    rc = add_batch(build, BY_KEY, is_sorted);
+  int rc = idemp_batch_drain(build->scan.scan.call, &build->batch, add_to_tree, build);
   for (TreeKind tree = 0; is_a_run && tree < TREES && rc == SQLITE_OK; tree++) {
     rc = idemp_run_finish(&build->builders[tree], &build->run_roots[tree]);
     restart_builder(build, tree);
   }
-  build->batch.keys.count = 0;
-  build->batch.cells.size = 0;
   return rc;
 }
 
 static int gather_record(RecordScan *scan) {
   Build *build = (Build *)scan;
-  Column *batch = &build->batch;
-  int rc = append_value(scan->scan.call, batch,
-                        bytes_value(SQLITE_BLOB, 0, scan->record.bytes, scan->record.size));
-  bool is_full =
-      batch->cells.size + (uint64_t)batch->keys.count * SORT_BYTES_A_RECORD >= build->batch_limit ||
-      batch->keys.count == IDEMP_MAX_ROWS;
+  int rc = idemp_batch_add(scan->scan.call, &build->batch, string_of(&scan->record));
+  bool is_full = idemp_batch_bytes(&build->batch) >= build->batch_limit ||
+                 build->batch.records.keys.count == IDEMP_MAX_ROWS;
   return rc == SQLITE_OK && is_full ? write_batch(build, true) : rc;
 }
 
@@ -138,7 +96,7 @@ static int build_trees(Call *call, const Followed *followed, Build *build, Node 
   bool has_runs = build->run_roots[BY_RANK].size > 0;
   if (rc == SQLITE_OK)
     rc = write_batch(build, has_runs);
-  idemp_column_free(&build->batch);
+  idemp_column_free(&build->batch.records);
   for (TreeKind tree = 0; tree < TREES && rc == SQLITE_OK; tree++) {
     if (has_runs)
       rc = idemp_runs_merge(build->store, &build->run_roots[tree], add_to_tree[tree], build);
@@ -169,6 +127,7 @@ int idemp_ranking_build(Call *call, Ranking *ranking, const Followed *followed, 
   build->scan =
       (RecordScan){.layout = &ranking->layout, .survey = survey, .take_record = gather_record};
   build->store = build->builders[BY_RANK].store = build->builders[BY_KEY].store = store;
+  build->batch.layout = &ranking->layout;
   build->batch_limit = batch_limit();
 
   Node *roots[TREES] = {0};

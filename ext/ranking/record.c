@@ -89,21 +89,39 @@ static SpellingReader reader_of(String spelled) {
   return (SpellingReader){spelled.bytes, spelled.bytes + spelled.size, 0};
 }
 
+static unsigned char inverter_of(const Term *field) {
+  return field->direction.descending ? 0xff : 0;
+}
+
 static bool unspell_field(const Layout *layout, int i, SpellingReader *reader, Value *value,
                           unsigned char **room) {
   const Term *field = &layout->fields[i];
-  reader->inverter = field->direction.descending ? 0xff : 0;
+  reader->inverter = inverter_of(field);
   bool is_sound = idemp_unspell(reader, value, room);
   value->encoding = (uint16_t)(field->collation == COLLATE_BINARY ? layout->encoding : SQLITE_UTF8);
   return is_sound;
 }
 
-static bool skip_fields(const Layout *layout, int from, int to, SpellingReader *reader) {
-  Value unused;
-  for (int i = from; i < to; i++)
-    if (!unspell_field(layout, i, reader, &unused, &(unsigned char *){NULL}))
+static inline bool skip_fields(const Layout *layout, int from, int to, SpellingReader *reader) {
+  for (int i = from; i < to; i++) {
+    reader->inverter = inverter_of(&layout->fields[i]);
+    if (!skip_spelling(reader))
       return false;
+  }
   return true;
+}
+
+/* Steps over the first or the second of a record's two parts. */
+static bool skip_part(const Layout *layout, TreeKind kind, bool is_second, SpellingReader *reader) {
+  return (kind == BY_KEY) != is_second
+             ? skip_fields(layout, layout->key_start, layout->field_count, reader)
+             : skip_fields(layout, 0, layout->key_start, reader);
+}
+
+size_t idemp_record_fields_size(const Layout *layout, TreeKind kind, String record) {
+  SpellingReader reader = reader_of(record);
+  bool is_sound = skip_part(layout, kind, false, &reader) && skip_part(layout, kind, true, &reader);
+  return is_sound ? (size_t)(reader.at - record.bytes) : 0;
 }
 
 int idemp_record_measure(const Layout *layout, String record, int field_count, size_t *size) {
@@ -122,12 +140,10 @@ static void reverse_bytes(unsigned char *bytes, size_t size) {
 }
 
 int idemp_record_turn(const Layout *layout, TreeKind from, unsigned char *record, size_t size) {
-  const int parts[2][2] = {
-      [BY_RANK] = {0, layout->key_start}, [BY_KEY] = {layout->key_start, layout->field_count}};
   SpellingReader reader = reader_of((String){record, size});
-  bool is_sound = skip_fields(layout, parts[from][0], parts[from][1], &reader);
+  bool is_sound = skip_part(layout, from, false, &reader);
   size_t first = (size_t)(reader.at - record);
-  if (!is_sound || !skip_fields(layout, parts[!from][0], parts[!from][1], &reader))
+  if (!is_sound || !skip_part(layout, from, true, &reader))
     return SQLITE_CORRUPT_VTAB;
   size_t both = (size_t)(reader.at - record);
   reverse_bytes(record, first);

@@ -16,6 +16,8 @@ enum { MAX_RECORD_BYTES = 1000000 };
 
 typedef enum { BY_RANK, BY_KEY, TREES } TreeKind;
 
+typedef int RecordSink(void *context, String record);
+
 /* Appends one field. Text may be in any encoding. */
 int idemp_spell_field(Call *call, Buffer *out, const Term *field, Value value);
 
@@ -30,6 +32,9 @@ int idemp_record_write(Call *call, const Layout *layout, const Value *values, Bu
 
 /* The size of the first `field_count` fields of a record BY_RANK. */
 int idemp_record_measure(const Layout *layout, String record, int field_count, size_t *size);
+
+/* The size of all its fields, without any originals; 0 if it is malformed. */
+size_t idemp_record_fields_size(const Layout *layout, TreeKind kind, String record);
 
 /* Turns a record of one kind into the other, in place. */
 int idemp_record_turn(const Layout *layout, TreeKind from, unsigned char *record, size_t size);

@@ -7,8 +7,11 @@
 
 #ifdef __GNUC__
 #define PREFETCH(address) __builtin_prefetch(address)
+/* GCC drops a call of a function that does nothing but prefetch, unless it is inlined first. */
+#define ONLY_PREFETCHES __attribute__((always_inline))
 #else
 #define PREFETCH(address) ((void)(address))
+#define ONLY_PREFETCHES
 #endif
 
 /* The number of bits needed to write `word`: 0 for 0. */

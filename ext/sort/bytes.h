@@ -30,6 +30,11 @@ static inline uint64_t load_be(const unsigned char *bytes, size_t width) {
   return word;
 }
 
+static inline uint64_t load_be64(const unsigned char *b) {
+  return (uint64_t)b[7] | (uint64_t)b[6] << 8 | (uint64_t)b[5] << 16 | (uint64_t)b[4] << 24 |
+         (uint64_t)b[3] << 32 | (uint64_t)b[2] << 40 | (uint64_t)b[1] << 48 | (uint64_t)b[0] << 56;
+}
+
 /* Returns the end of what it wrote. */
 static inline unsigned char *store_be(unsigned char *bytes, size_t width, uint64_t word) {
   while (width-- > 0)

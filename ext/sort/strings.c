@@ -34,7 +34,9 @@ typedef struct {
   size_t depth;
 } StringClass;
 
-static inline String rest_of(const Strings *strings, StringClass class, size_t i) {
+/* For a caller that has come to place i. */
+ONLY_PREFETCHES static inline void prefetch_ahead(const Strings *strings, StringClass class,
+                                                  size_t i) {
   if (i + 2 * (size_t)STRINGS_AHEAD < class.n)
     PREFETCH(strings->offsets + row_of(class.order[i + 2 * (size_t)STRINGS_AHEAD]));
   if (i + STRINGS_AHEAD < class.n) {
@@ -43,6 +45,10 @@ static inline String rest_of(const Strings *strings, StringClass class, size_t i
     PREFETCH(ahead);
     PREFETCH(ahead + class.depth + sizeof(uint64_t));
   }
+}
+
+static inline String rest_of(const Strings *strings, StringClass class, size_t i) {
+  prefetch_ahead(strings, class, i);
   String string = string_at(strings->heap + strings->offsets[row_of(class.order[i])]);
   return (String){string.bytes + class.depth, string.size - class.depth};
 }
@@ -96,6 +102,9 @@ static StringClass split_all_but_largest(const StringSort *sort, StringClass out
        start = end) {
     end = class_end(outer.order, start, outer.n);
     StringClass class = {outer.order + start, end - start, 0};
+    /* Small classes are over before their own prefetching begins. */
+    for (size_t i = end - smaller(class.n, 2 * (size_t)STRINGS_AHEAD); i < end; i++)
+      prefetch_ahead(&sort->strings, outer, i);
     if (class.n < 2 || rest_of(&sort->strings, class, 0).size < outer.depth)
       continue;
     class.depth = outer.depth;
