@@ -1,6 +1,7 @@
 #include "source/census.h"
 
 #include "list/advice.h"
+#include "list/decimal.h"
 #include "source/rewrite.h"
 
 static void take_sample(Sample *sample, Value value, RowMark row) {
@@ -14,7 +15,7 @@ static void take_sample(Sample *sample, Value value, RowMark row) {
 
 void idemp_census_count(Census *census, Value read, Value written, RowMark row) {
   if (is_number(read)) {
-    take_sample(&census->number, written.encoding == SQLITE_UTF8 ? written : read, row);
+    take_sample(&census->number, written, row);
   } else {
     Figure figure = read.type == SQLITE_TEXT ? idemp_figure_of(read) : A_WORD;
     bool is_misplaced = figure > AN_ISO_DATE;
@@ -28,21 +29,27 @@ void idemp_census_count(Census *census, Value read, Value written, RowMark row) 
       read.type == SQLITE_BLOB || (census->number.value.type && census->other.value.type);
 }
 
-/* Among dates it is the number that does not belong. */
-static int remedy_for_column(const Census *census, const char *operand, Remedy *remedy) {
+/* Among dates it is the number that does not belong. NULLIF needs every digit of a REAL. */
+static int remedy_for_column(Call *call, const Census *census, const char *operand,
+                             Remedy *remedy) {
   Value other = sample_value(&census->other);
   Figure figure = other.type == SQLITE_TEXT ? idemp_figure_of(other) : A_WORD;
   if (figure != AN_ISO_DATE)
     return idemp_remedy_for(other, operand, remedy);
-  *remedy = (Remedy){sqlite3_mprintf("NULLIF(%s, %s)", operand,
-                                     idemp_quote_value(sample_value(&census->number)).text),
-                     ""};
+  Value number = sample_value(&census->number);
+  Quoted literal = idemp_quote_value(number);
+  int rc =
+      number.type == SQLITE_FLOAT ? idemp_print_real(call, number.real, literal.text) : SQLITE_OK;
+  if (rc != SQLITE_OK)
+    return rc;
+  *remedy = (Remedy){sqlite3_mprintf("NULLIF(%s, %s)", operand, literal.text), ""};
   return remedy->expression ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-static char *advice_for_column(const Census *census, CensusSubject subject, const char *operand) {
+static char *advice_for_column(Call *call, const Census *census, CensusSubject subject,
+                               const char *operand) {
   Remedy remedy;
-  if (remedy_for_column(census, operand, &remedy) != SQLITE_OK)
+  if (remedy_for_column(call, census, operand, &remedy) != SQLITE_OK)
     return NULL;
   if (!remedy.expression)
     return sqlite3_mprintf("%s", remedy.remark);
@@ -53,7 +60,7 @@ static char *advice_for_column(const Census *census, CensusSubject subject, cons
 
 int idemp_census_refuse(Call *call, const Census *census, CensusSubject subject) {
   char *operand = idemp_sql_name(subject.column);
-  char *advice = operand ? advice_for_column(census, subject, operand) : NULL;
+  char *advice = operand ? advice_for_column(call, census, subject, operand) : NULL;
   Value other = sample_value(&census->other);
   bool has_number = census->number.value.type;
   int rc = SQLITE_NOMEM;

@@ -45,7 +45,7 @@ static inline bool is_news(const Census *census, Value read) {
   return read.type == SQLITE_BLOB || (read.type == SQLITE_TEXT && !census->has_word);
 }
 
-/* `read` is what read_number made of `written`, and is news. */
+/* `read` is what read_number made of `written`, and is news. A number's text must be UTF-8. */
 void idemp_census_count(Census *census, Value read, Value written, RowMark row);
 
 /* For the end of the column. */

@@ -120,8 +120,12 @@ static int take_term(Intake *intake, int i, Value written, sqlite3_value *origin
   int rc = read_number(call, &value, origin);
   if (rc != SQLITE_OK)
     return rc;
-  if (is_news(&intake->censuses[i], value))
-    idemp_census_count(&intake->censuses[i], value, written, current_row(intake));
+  if (is_news(&intake->censuses[i], value)) {
+    Value spelled = written;
+    if (is_number(value) && (rc = convert_text(call, &spelled, SQLITE_UTF8)))
+      return rc;
+    idemp_census_count(&intake->censuses[i], value, spelled, current_row(intake));
+  }
   if (intake->censuses[i].is_unusable)
     return refuse_term(intake, i);
   if (value.type != SQLITE_TEXT)
