@@ -39,18 +39,33 @@ static char *rewrite_refused_term(void *context, const char *expression) {
                               reading.order->terms[intake->refused_term].column, expression);
 }
 
-/* The advice must keep the collation of every column that has shown itself to be text. */
+/* Other terms may hold text in rows not yet read. A custom collation cannot be passed on. */
+static int note_collations(Intake *intake, int refused_term) {
+  Order *order = &intake->rows->order;
+  for (int i = 0; i < order->term_count; i++) {
+    Term *term = &order->terms[i];
+    if (i == refused_term || term->is_collated || intake->censuses[i].number.value.type)
+      continue;
+    int rc = idemp_collation_of(intake->scan.call, intake->scan.relation, term->column,
+                                &term->collation);
+    if (rc != SQLITE_OK && rc != SQLITE_ERROR)
+      return rc;
+  }
+  return SQLITE_OK;
+}
+
 static int refuse_term(Intake *intake, int term) {
   const Relation *relation = intake->scan.relation;
-  Order *order = &intake->rows->order;
-  for (int i = 0; i < order->term_count; i++)
-    order->terms[i].collation = i == term ? COLLATE_BINARY : intake->rows->terms[i].collation;
+  const Order *order = &intake->rows->order;
+  int rc = note_collations(intake, term);
+  if (rc != SQLITE_OK)
+    return rc;
   intake->refused_term = term;
 
   const char *column = relation->columns[order->terms[term].column];
   char *subject = sqlite3_mprintf("%s.%s", relation->name, column);
   char *place = NULL;
-  int rc = subject ? locate_row(intake, intake->censuses[term].other.row, &place) : SQLITE_NOMEM;
+  rc = subject ? locate_row(intake, intake->censuses[term].other.row, &place) : SQLITE_NOMEM;
   if (rc == SQLITE_OK)
     rc = idemp_census_refuse(intake->scan.call, &intake->censuses[term],
                              (CensusSubject){column, subject, place, rewrite_refused_term, intake});
