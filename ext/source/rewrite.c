@@ -1,6 +1,7 @@
 #include "source/rewrite.h"
 
 #include "list/reading.h"
+#include "source/lookup.h"
 
 char *idemp_sql_name(const char *name) {
   bool is_plain = *name && !is_digit(*name) && sqlite3_strglob("*[^A-Za-z0-9_]*", name) != 0 &&
@@ -23,13 +24,24 @@ static char *finish_rewrite(sqlite3_str *sql, bool failed) {
   return failed ? NULL : text;
 }
 
-static void append_from(sqlite3_str *sql, const Relation *relation, bool *failed) {
+/* A temp table may hide one in main. When in doubt, naming the schema does no harm. */
+static bool needs_schema(Call *call, const Relation *relation) {
+  if (strcmp(relation->schema, "main") != 0)
+    return true;
+  Relation found = {0};
+  bool is_found = idemp_look_up(call, relation->name, &found) == SQLITE_OK && found.schema &&
+                  strcmp(found.schema, "main") == 0;
+  idemp_relation_close(&found);
+  return !is_found;
+}
+
+static void append_from(Call *call, sqlite3_str *sql, const Relation *relation, bool *failed) {
   sqlite3_str_appendall(sql, ") FROM ");
   if (relation->kind == PACKED_ROWS) {
     sqlite3_str_appendall(sql, "...");
     return;
   }
-  if (strcmp(relation->schema, "main") != 0) {
+  if (needs_schema(call, relation)) {
     append_name(sql, relation->schema, failed);
     sqlite3_str_appendall(sql, ".");
   }
@@ -62,7 +74,7 @@ static bool is_named_before(const Order *order, int count, int column) {
   return false;
 }
 
-char *idemp_rewrite_column(const Call *call, Reading reading, int column, const char *expression) {
+char *idemp_rewrite_column(Call *call, Reading reading, int column, const char *expression) {
   const Relation *relation = reading.relation;
   int count = reading.order->partition_count + reading.order->term_count;
   bool failed = false;
@@ -88,14 +100,14 @@ char *idemp_rewrite_column(const Call *call, Reading reading, int column, const 
     else
       append_name(sql, relation->columns[each], &failed);
   }
-  append_from(sql, relation, &failed);
+  append_from(call, sql, relation, &failed);
   sqlite3_str_appendf(sql, "), %Q%s)", order_text, has_ids && orders_by_id ? ", 'idemp_id'" : "");
   failed |= !order_text;
   sqlite3_free(order_text);
   return finish_rewrite(sql, failed);
 }
 
-char *idemp_rewrite_for_expression(const Call *call, const Relation *relation) {
+char *idemp_rewrite_for_expression(Call *call, const Relation *relation) {
   bool failed = false;
   sqlite3_str *sql = sqlite3_str_new(NULL);
   sqlite3_str_appendf(sql, "%s((SELECT idemp_rows('id', ", call->function);
@@ -104,7 +116,7 @@ char *idemp_rewrite_for_expression(const Call *call, const Relation *relation) {
   else
     sqlite3_str_appendall(sql, relation->kind == PACKED_ROWS ? "rowid" : "id");
   sqlite3_str_appendall(sql, ", 'key', expression");
-  append_from(sql, relation, &failed);
+  append_from(call, sql, relation, &failed);
   sqlite3_str_appendall(sql, "), 'key')");
   return finish_rewrite(sql, failed);
 }

@@ -16,9 +16,9 @@ typedef struct {
 char *idemp_sql_name(const char *name);
 
 /* The same call, with `expression` in the place of one column. */
-char *idemp_rewrite_column(const Call *call, Reading reading, int column, const char *expression);
+char *idemp_rewrite_column(Call *call, Reading reading, int column, const char *expression);
 
 /* A pattern for ordering the relation by an expression. */
-char *idemp_rewrite_for_expression(const Call *call, const Relation *relation);
+char *idemp_rewrite_for_expression(Call *call, const Relation *relation);
 
 #endif
