@@ -76,21 +76,33 @@ int idemp_bind_value(sqlite3_stmt *statement, int parameter, Value value) {
 }
 
 /* The statement is reset at once, so that SQLite never finds it unfinished. */
-int idemp_echo(Call *call, Value value, sqlite3_value **echoed) {
+static int echo(Call *call, Value value, bool as_number, sqlite3_value **echoed) {
   int rc = call->echo ? SQLITE_OK : sqlite3_prepare_v2(call->db, "SELECT ?", -1, &call->echo, NULL);
   if (rc == SQLITE_OK)
     rc = idemp_bind_value(call->echo, 1, value);
   if (rc == SQLITE_OK)
     rc = sqlite3_step(call->echo);
   if (rc == SQLITE_ROW) {
+    sqlite3_value *column = sqlite3_column_value(call->echo, 0);
+    /* Not on the copy, which has no connection: SQLite 3.53 would lock that. */
+    if (as_number)
+      sqlite3_value_numeric_type(column);
     sqlite3_value_free(call->echoed);
-    *echoed = call->echoed = sqlite3_value_dup(sqlite3_column_value(call->echo, 0));
+    *echoed = call->echoed = sqlite3_value_dup(column);
     rc = *echoed ? SQLITE_OK : SQLITE_NOMEM;
   } else {
     rc = rc == SQLITE_DONE ? idemp_refuse_ignored(call, "SELECT ?") : idemp_pass_on_error(call, rc);
   }
   sqlite3_reset(call->echo);
   return rc;
+}
+
+int idemp_echo(Call *call, Value value, sqlite3_value **echoed) {
+  return echo(call, value, false, echoed);
+}
+
+int idemp_echo_as_number(Call *call, Value value, sqlite3_value **echoed) {
+  return echo(call, value, true, echoed);
 }
 
 static int note_encoding(Call *call, sqlite3_stmt *row, void *context) {

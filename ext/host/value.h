@@ -86,6 +86,9 @@ int idemp_database_encoding(Call *call, int *encoding);
  */
 int idemp_echo(Call *call, Value value, sqlite3_value **echoed);
 
+/* The same, with numeric affinity applied. */
+int idemp_echo_as_number(Call *call, Value value, sqlite3_value **echoed);
+
 /* Brings text into `encoding`, by an echo if it is in another. */
 static inline int convert_text(Call *call, Value *value, int encoding) {
   if (value->type != SQLITE_TEXT || value->encoding == encoding)

@@ -124,9 +124,6 @@ int idemp_apply_numeric_affinity(Call *call, Value *cell) {
       SPELLS_TEXT)
     return SQLITE_OK;
   sqlite3_value *echoed = NULL;
-  rc = idemp_echo(call, *cell, &echoed);
-  if (rc != SQLITE_OK)
-    return rc;
-  sqlite3_value_numeric_type(echoed);
-  return fetch_value(call, echoed, SQLITE_UTF8, cell);
+  rc = idemp_echo_as_number(call, *cell, &echoed);
+  return rc == SQLITE_OK ? fetch_value(call, echoed, SQLITE_UTF8, cell) : rc;
 }
