@@ -103,8 +103,12 @@ int idemp_read_text(Call *call, Value *value, sqlite3_value *origin) {
     return rc;
   int64_t integer = 0;
   Spelled spelled = idemp_parse_number((const char *)value->bytes, value->size, &integer);
-  if (spelled == SPELLS_REAL && !origin)
+  if (spelled == SPELLS_REAL && !origin) {
     rc = idemp_echo(call, *value, &origin);
+    /* SQLite 3.53 would copy the text to end it with a NUL, and give 0.0 if it had no memory. */
+    if (rc == SQLITE_OK && !sqlite3_value_text(origin))
+      rc = SQLITE_NOMEM;
+  }
   if (spelled == SPELLS_REAL && rc == SQLITE_OK)
     *value = number_of_real(sqlite3_value_double(origin));
   else if (spelled == SPELLS_INTEGER)
