@@ -215,7 +215,8 @@ static int cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
   if (!cursor->first_fingerprint)
     cursor->first_fingerprint = fingerprint;
   uint64_t tag = (fingerprint ^ cursor->first_fingerprint) << bit_width(IDEMP_MAX_ROWS);
-  *rowid = (sqlite3_int64)((tag & INT64_MAX) + selection_place(&cursor->selection) + 1);
+  uint64_t number = (tag & INT64_MAX) + selection_place(&cursor->selection) + 1;
+  *rowid = (sqlite3_int64)number;
   return rc;
 }
 

@@ -16,13 +16,15 @@ static int read_count(Call *call, sqlite3_value **argv, int argument, int64_t *c
   static const char *const roles[] = {"the number of buckets", "row_number", "the size"};
   Value value;
   int rc = fetch_number(call, argv[argument], &value);
-  if (rc == SQLITE_OK && (value.type != SQLITE_INTEGER || value.integer < 1))
+  if (rc != SQLITE_OK)
+    return rc;
+  if (value.type != SQLITE_INTEGER || value.integer < 1)
     return idemp_fail(
         call, SQLITE_ERROR,
         "%s is %s, and not a positive integer; write idemp_ntile(10, row_number, idemp_size)",
         roles[argument], idemp_quote_argument(argv[argument]).text);
-  *count = rc == SQLITE_OK ? value.integer : 0;
-  return rc;
+  *count = value.integer;
+  return SQLITE_OK;
 }
 
 /* A row that a LEFT JOIN left unranked is in no bucket. */
@@ -31,7 +33,7 @@ static void call_ntile(sqlite3_context *context, int argc, sqlite3_value **argv)
   Call call = begin_call(context);
   bool is_ranked = sqlite3_value_type(argv[NUMBER]) != SQLITE_NULL &&
                    sqlite3_value_type(argv[SIZE]) != SQLITE_NULL;
-  int64_t counts[NTILE_ARGUMENTS] = {0};
+  int64_t counts[NTILE_ARGUMENTS] = {1, 1, 1};
   int rc = SQLITE_OK;
   for (int i = 0; i < (is_ranked ? NTILE_ARGUMENTS : 1) && rc == SQLITE_OK; i++)
     rc = read_count(&call, argv, i, &counts[i]);

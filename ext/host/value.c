@@ -34,7 +34,9 @@ int idemp_fetch_bytes(Call *call, sqlite3_value *from, int type, int encoding, V
 static char *marked_copy(Value text) {
   char *copy = sqlite3_malloc64((sqlite3_uint64)text.size + 2);
   if (copy) {
-    memcpy(copy, text.encoding == SQLITE_UTF16LE ? "\xff\xfe" : "\xfe\xff", 2);
+    bool is_little = text.encoding == SQLITE_UTF16LE;
+    copy[!is_little] = '\xff';
+    copy[is_little] = '\xfe';
     memcpy(copy + 2, text.bytes, text.size);
   }
   return copy;

@@ -97,22 +97,25 @@ static char shape_of_word(const char *word, size_t length) {
   return is_ordinal || is_zone || is_day ? ' ' : '\0';
 }
 
-/* Each run of digits becomes its length, so "Jan 1, 2000 9:05" is "M-1-4-1:2". False for other
- * words. */
+/* Steps past a run of digits, a word or a mark. Gives 0 if no date would hold it. */
+static char shape_of_token(const char **at, const char *end) {
+  const char *start = *at;
+  char c = *(*at)++;
+  if (!is_digit(c) && !is_letter(c))
+    return (char)(strchr("-/.,:+ ", c) ? c : '\0');
+  while (*at < end && (is_digit(c) ? is_digit(**at) : is_letter(**at)))
+    ++*at;
+  size_t length = (size_t)(*at - start);
+  if (is_letter(c))
+    return shape_of_word(start, length);
+  return (char)('0' + (length < 9 ? length : 9));
+}
+
+/* A run of digits becomes its length: "Jan 1, 2000 9:05" is "M-1-4-1:2". False for other words. */
 static bool shape_of_date(const char *at, const char *end, char *shape) {
   char *out = shape;
   while (at < end) {
-    const char *start = at;
-    char c = *at++;
-    if (is_digit(c) || is_letter(c)) {
-      while (at < end && (is_digit(c) ? is_digit(*at) : is_letter(*at)))
-        at++;
-      size_t length = (size_t)(at - start);
-      c = (char)(is_digit(c) ? '0' + (length < 9 ? length : 9)
-                             : (size_t)shape_of_word(start, length));
-    } else if (!strchr("-/.,:+ ", c)) {
-      c = '\0';
-    }
+    char c = shape_of_token(&at, end);
     if (c == '\0')
       return false;
     if (is_digit(c) || c == 'M' || c == 'P' || c == ':')
