@@ -7,11 +7,21 @@ foreach(source IN LISTS sources)
 endforeach()
 
 target_link_libraries(test_hosts PRIVATE ${CMAKE_DL_LIBS})
-target_compile_definitions(test_packed PRIVATE
-  FIXTURES_PATH="${CMAKE_CURRENT_SOURCE_DIR}/packed_format_1.txt")
+target_compile_definitions(test_packed PRIVATE FIXTURES_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+
+# An emulated program cannot use this system's locales.
+if(NOT CMAKE_CROSSCOMPILING)
+  execute_process(COMMAND ${CMAKE_COMMAND} -E env LC_ALL=de_DE.UTF-8 locale decimal_point
+                  OUTPUT_VARIABLE decimal_point ERROR_QUIET)
+  if(decimal_point MATCHES ",")
+    add_test(NAME unit/decimal_comma COMMAND test_decimals de_DE.UTF-8)
+  else()
+    idemperm_skip_test(unit/decimal_comma "the locale de_DE.UTF-8")
+  endif()
+endif()
 
 idemperm_add_module(idemperm_small)
-target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000)
+target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000 IDEMP_MAX_CELL_BYTES=50000)
 set_target_properties(idemperm_small PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 add_dependencies(test_limits idemperm_small)
 target_compile_definitions(test_limits PRIVATE SMALL_MODULE_PATH="$<TARGET_FILE:idemperm_small>")
