@@ -23,6 +23,26 @@ const char *random_cell(Random *random) {
   return sql("%d", (int)random_below(random, random_below(random, 2) ? 6 : 300) - 2);
 }
 
+/* None is a whole REAL or spells a number, which a subquery's affinity may or may not convert. */
+const char *random_other_cells(Random *random) {
+  static const char *const decimals[] = {"NULL", "0.5",   "2.5",    "2.5",
+                                         "-0.1", "19.99", "1e-300", "9e999"};
+  static const char *const words[] = {"NULL",
+                                      "'a'",
+                                      "'A'",
+                                      "'a '",
+                                      "'b'",
+                                      "'é'",
+                                      "'2001-01-31'",
+                                      "'a long shared prefix, b'",
+                                      "'A long shared prefix, a'"};
+  static const char *const others[] = {"1", "3", "2.5", "-7", "9007199254740993", "x'61'", "''"};
+  const char *d = PICK(random, decimals);
+  const char *s = PICK(random, words);
+  const char *z = random_below(random, 2) ? PICK(random, words) : PICK(random, others);
+  return sql("%s, %s, %s", d, s, z);
+}
+
 const char *random_group(Random *random) {
   static const char *const groups[] = {"1", "1.0", "'1'", "2", "'a'", "'A'", "NULL"};
   return PICK(random, groups);
@@ -32,31 +52,38 @@ typedef struct {
   const char *column;
   const char *direction; /* as in ORDER BY */
   int ignores_nulls;
+  const char *collation; /* with its keyword, or empty */
 } Term;
 
-static Term random_term(Random *random) {
-  static const char *const columns[] = {"x", "x", "y"};
-  static const Term kinds[] = {{NULL, "", 0},
-                               {NULL, "ASC", 0},
-                               {NULL, "DESC", 0},
-                               {NULL, "NULLS LAST", 0},
-                               {NULL, "DESC NULLS FIRST", 0},
-                               {NULL, "", 1},
-                               {NULL, "DESC", 1}};
+/* Only ranks are sure to be the same where values that differ may tie. */
+static Term random_term(Random *random, int is_ranked) {
+  static const char *const columns[] = {"x", "x", "y", "d", "s", "z"};
+  static const char *const collations[] = {"COLLATE BINARY", "COLLATE NOCASE", "COLLATE RTRIM"};
+  static const Term kinds[] = {{.direction = ""},
+                               {.direction = "ASC"},
+                               {.direction = "DESC"},
+                               {.direction = "NULLS LAST"},
+                               {.direction = "DESC NULLS FIRST"},
+                               {.direction = "", .ignores_nulls = 1},
+                               {.direction = "DESC", .ignores_nulls = 1}};
   Term term = PICK(random, kinds);
   term.column = PICK(random, columns);
+  int is_collated = *term.column == 'z' || (*term.column == 's' && random_below(random, 2));
+  term.collation = !is_collated ? "" : is_ranked ? PICK(random, collations) : collations[0];
   return term;
 }
 
 typedef struct {
-  char argument[128];
+  char argument[160];
   const char *id_argument; /* with its comma */
-  int is_list;             /* which has one column, with no name */
+  int is_list;             /* which has one column of numbers, with no name */
+  int is_packed_rows;      /* which forget a column's collation */
 } Source;
 
 static Source random_source(Random *random, const Table *table, const char *column) {
   Source source = {.id_argument = ""};
-  switch (random_below(random, 6)) {
+  size_t kind = random_below(random, 7);
+  switch (kind == 0 && strchr("sz", *column) ? 4 : kind) {
   case 0:
     APPEND(source.argument, "(SELECT idemp_collect(%s, k) FROM %s)", column, table->name);
     source.is_list = 1;
@@ -69,6 +96,12 @@ static Source random_source(Random *random, const Table *table, const char *colu
   case 3:
     APPEND(source.argument, "'%s.%s'", table->schema, table->name);
     break;
+  case 4:
+    APPEND(source.argument,
+           "(SELECT idemp_rows('id', k, 'g', g, 'x', x, 'y', y, 'd', d, 's', s, 'z', z) FROM %s)",
+           table->name);
+    source.is_packed_rows = 1;
+    break;
   default:
     APPEND(source.argument, "'%s'", table->name);
   }
@@ -77,21 +110,26 @@ static Source random_source(Random *random, const Table *table, const char *colu
 
 /* One order, as the functions take it and as the clauses of SQLite's query. */
 typedef struct {
-  char argument[128];
-  char window[128];
+  char argument[160];
+  char window[160];
   char from[128];
 } Order;
 
-static Order random_order(Random *random, const Table *table, Term term, int is_list, int is_wide) {
+static Order random_order(Random *random, const Table *table, Term term, const Source *source,
+                          int is_wide) {
+  static const char *const partitions[] = {"PARTITION BY g COLLATE NOCASE ",
+                                           "PARTITION BY z COLLATE RTRIM ", "PARTITION BY g ",
+                                           "PARTITION BY g "};
   Order order = {0};
-  const char *partition = is_wide && random_below(random, 2) ? "PARTITION BY g " : "";
+  const char *partition = is_wide && random_below(random, 2) ? PICK(random, partitions) : "";
   APPEND(order.argument, "%s%s", partition, *partition ? "ORDER BY " : "");
-  APPEND(order.window, "%sORDER BY ", partition);
+  int forgets = source->is_packed_rows && *partition && !strstr(partition, "COLLATE");
+  APPEND(order.window, "%s%sORDER BY ", partition, forgets ? "COLLATE BINARY " : "");
   APPEND(order.from, "%s WHERE 1", table->name);
-  for (;; term = random_term(random)) {
-    APPEND(order.argument, "%s %s%s", is_list ? "" : term.column, term.direction,
-           term.ignores_nulls ? " IGNORE NULLS" : "");
-    APPEND(order.window, "%s %s", term.column, term.direction);
+  for (;; term = random_term(random, 1)) {
+    APPEND(order.argument, "%s %s %s%s", source->is_list ? "" : term.column, term.collation,
+           term.direction, term.ignores_nulls ? " IGNORE NULLS" : "");
+    APPEND(order.window, "%s %s %s", term.column, term.collation, term.direction);
     if (term.ignores_nulls)
       APPEND(order.from, " AND %s NOTNULL", term.column);
     if (!is_wide || random_below(random, 2) || strchr(order.argument, ','))
@@ -133,7 +171,7 @@ static const Function counts = {"idemp_counts",
 
 static void add_comparison(Random *random, const Function *function, Subject *subject) {
   static const char *const operators[] = {"=", "IS", "<", "<=", ">", ">=", "!="};
-  static const char *const bounds[] = {"0", "1", "2", "3", "5", "20", "2.5", "3.0", "NULL"};
+  static const char *const bounds[] = {"0", "1", "2", "3", "5", "20", "2.5", "3.0", "NULL", "'a'"};
   /* One draw a statement, so that a seed means the same under every compiler. */
   const char *column = function->columns[random_below(random, function->column_count)];
   const char *bound = PICK(random, bounds);
@@ -146,10 +184,9 @@ static void add_comparison(Random *random, const Function *function, Subject *su
 Subject random_subject(Random *random, const Table *table) {
   static const Function *const functions[] = {&rank, &rank, &rank, &sort, &counts};
   const Function *function = functions[random_below(random, 5)];
-  Term first = random_term(random);
+  Term first = random_term(random, function == &rank);
   Source source = random_source(random, table, first.column);
-  Order order =
-      random_order(random, table, first, source.is_list, function == &rank && !source.is_list);
+  Order order = random_order(random, table, first, &source, function == &rank && !source.is_list);
 
   Subject subject = {.table = table, .key = function->columns[0]};
   APPEND(subject.call, "%s(%s, %Q%s)", function->name, source.argument, order.argument,

@@ -4,7 +4,10 @@
 
 #include "support/inputs.h"
 
-/* It has the columns k, g, x and y, where k is the key, and a view of them called <name>_view. */
+/*
+ * It has a key k, a group g, integers x and y, decimals d, text s and a mixture z, and a view of
+ * them called <name>_view.
+ */
 typedef struct {
   const char *schema;
   const char *name;
@@ -12,7 +15,7 @@ typedef struct {
 
 typedef struct {
   const Table *table;
-  char call[256];
+  char call[384];
   char reference[1024];   /* a subquery */
   const char *key;        /* an integer column to join with k */
   const char *ordinal;    /* an integer column that is never NULL */
@@ -22,6 +25,9 @@ typedef struct {
 
 /* A literal for x or y. */
 const char *random_cell(Random *random);
+
+/* Literals for d, s and z, with commas between. */
+const char *random_other_cells(Random *random);
 
 /* A literal for g. */
 const char *random_group(Random *random);

@@ -82,14 +82,15 @@ static void run_on_other(World *world, const char *statements) {
 static const char *random_row(World *world, int key) {
   const char *g = random_group(&world->random);
   const char *x = random_cell(&world->random);
-  return sql("(%d, %s, %s, %s)", key, g, x, random_cell(&world->random));
+  const char *y = random_cell(&world->random);
+  return sql("(%d, %s, %s, %s, %s)", key, g, x, y, random_other_cells(&world->random));
 }
 
 static void change_rows(World *world, const Table *table) {
   int key = (int)random_below(&world->random, 12);
   const char *change = one_in(world, 5) ? sql("DELETE FROM %s WHERE k = %d", table->name, key)
-                                        : sql("REPLACE INTO %s(k, g, x, y) VALUES %s", table->name,
-                                              random_row(world, key));
+                                        : sql("REPLACE INTO %s(k, g, x, y, d, s, z) VALUES %s",
+                                              table->name, random_row(world, key));
   (table == attached && one_in(world, 2) ? run_on_other : run_on_both)(world, change);
 }
 
@@ -98,10 +99,10 @@ static void maybe_change_schema(World *world) {
   static const char *const changes[] = {
       "DROP TABLE IF EXISTS aux.unrelated; CREATE TABLE aux.unrelated(z)",
       "DROP INDEX IF EXISTS aux.covering; CREATE INDEX aux.covering ON a(x DESC, y, g)",
-      "DROP VIEW aux.a_view; CREATE VIEW aux.a_view AS SELECT y, x, g, k FROM a",
+      "DROP VIEW aux.a_view; CREATE VIEW aux.a_view AS SELECT z, s, d, y, x, g, k FROM a",
       "CREATE TABLE aux.old AS SELECT * FROM a; DROP TABLE a;"
-      "CREATE TABLE aux.a(y INTEGER, x INTEGER, g, k INTEGER PRIMARY KEY) WITHOUT ROWID;"
-      "INSERT INTO a SELECT y, x, g, k FROM old; DROP TABLE old"};
+      "CREATE TABLE aux.a(z, s, d, y INTEGER, x INTEGER, g, k INTEGER PRIMARY KEY) WITHOUT ROWID;"
+      "INSERT INTO a SELECT z, s, d, y, x, g, k FROM old; DROP TABLE old"};
   if (one_in(world, 3)) {
     run_on_other(world, PICK(&world->random, changes));
     world->may_abort = 1;
@@ -165,7 +166,7 @@ static void write_on_both(World *world, const char *statement, const char *refer
 
 static void compare_tables(World *world, const Subject *subject) {
   static const char *const checks[] = {
-      "SELECT k, g, x, y FROM $table ORDER BY k",
+      "SELECT k, g, x, y, z FROM $table ORDER BY k",
       "SELECT * FROM main_log UNION ALL SELECT * FROM temp_log UNION ALL "
       "SELECT * FROM strict_log ORDER BY 1, 2"};
   for (size_t i = 0; i < COUNT_OF(checks); i++) {
@@ -183,7 +184,7 @@ static void compare_write(World *world, const Subject *subject) {
       "INSERT INTO strict_log SELECT $ordinal || '', $key FROM $rows",
       "INSERT INTO strict_log SELECT n, (SELECT max($ordinal) FROM $rows WHERE $key = n) "
       "FROM steps",
-      "REPLACE INTO $table(k, x, y) SELECT $key + 2, value, $ordinal FROM $rows r "
+      "REPLACE INTO $table(k, z, x, y) SELECT $key + 2, value, $ordinal, $key FROM $rows r "
       "WHERE $condition ORDER BY 1, 2, 3 LIMIT 5",
       "DELETE FROM $table WHERE k % 3 = 0 AND k IN (SELECT $key FROM $rows r WHERE $condition)",
       "UPDATE $table SET x = (SELECT max($ordinal) FROM $rows WHERE $key = k)",
@@ -323,8 +324,9 @@ static void check_table_name(void *context, int action, const char *schema, cons
 static void create_table(World *world, const Table *table) {
   static const int sizes[] = {0, 3, 8, 12, 12, 30, 90};
   const char *collation = one_in(world, 3) ? "COLLATE NOCASE" : "";
-  run_on_both(world, sql("CREATE TABLE %s.%s(k INTEGER PRIMARY KEY, g %s, x INTEGER, y INTEGER) %s;"
-                         "CREATE VIEW %s.%s_view AS SELECT k, g, x, y FROM %s; BEGIN",
+  run_on_both(world, sql("CREATE TABLE %s.%s(k INTEGER PRIMARY KEY, g %s, x INTEGER, y INTEGER, "
+                         "d, s, z) %s;"
+                         "CREATE VIEW %s.%s_view AS SELECT k, g, x, y, d, s, z FROM %s; BEGIN",
                          table->schema, table->name, table == attached ? "" : collation,
                          one_in(world, 3) ? "WITHOUT ROWID" : "", table->schema, table->name,
                          table->name));

@@ -59,6 +59,37 @@ static void test_interrupts(void) {
   close_db(db);
 }
 
+static void test_interrupts_of_other_types(void) {
+  sqlite3 *db = open_db(":memory:");
+  sqlite3_create_function(db, "stop", 1, SQLITE_UTF8, NULL, interrupt_then_return, NULL, NULL);
+  run(db, "CREATE TABLE t AS " SERIES(
+              1100000) "SELECT i * 7919 % 1100000 + 0.5 AS price, "
+                       "'name ' || (i * 7919 % 1100000) AS name FROM s;"
+                       "CREATE TABLE l AS SELECT idemp_collect(price) AS prices, "
+                       "idemp_rows('name', name) AS packed_rows FROM t");
+  expect_error(db, "SELECT idemp_json(stop(prices)) FROM l", SQLITE_INTERRUPT,
+               "idemp_json: interrupted");
+  expect_error(db, "SELECT value FROM l, idemp_sort(stop(packed_rows), 'name')", SQLITE_INTERRUPT,
+               "idemp_sort: interrupted");
+  static const char *const aggregates[] = {"idemp_mode(%s)", "idemp_median(%s) OVER ()",
+                                           "idemp_rows('price', %s)"};
+  for (size_t i = 0; i < COUNT_OF(aggregates); i++)
+    expect_error(db,
+                 sql("SELECT %s FROM t",
+                     sql(aggregates[i], "CASE rowid WHEN 1099999 THEN stop(price) ELSE price END")),
+                 SQLITE_INTERRUPT, "interrupted");
+
+  sqlite3_trace_v2(db, SQLITE_TRACE_PROFILE, interrupt_after_scan, db);
+  static const char *const orders[] = {"price", "name", "name COLLATE NOCASE"};
+  for (size_t i = 0; i < COUNT_OF(orders); i++) {
+    expect_error(db, sql("SELECT * FROM idemp_sort('t', %Q)", orders[i]), SQLITE_INTERRUPT,
+                 "idemp_sort: interrupted");
+    expect_error(db, sql("SELECT * FROM idemp_rank('t', %Q)", orders[i]), SQLITE_INTERRUPT,
+                 "idemp_rank: interrupted");
+  }
+  close_db(db);
+}
+
 static int deny_x(void *context, int action, const char *table, const char *column,
                   const char *schema, const char *trigger) {
   (void)context, (void)table, (void)schema, (void)trigger;
@@ -245,6 +276,7 @@ int main(void) {
   test_an_ignoring_authorizer();
   test_reversed_selects();
   test_interrupts();
+  test_interrupts_of_other_types();
   test_errors_keep_their_code();
   test_read_only_without_temporary_files();
   test_utf16();

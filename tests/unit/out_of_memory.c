@@ -57,6 +57,13 @@ static sqlite3 *open_fixture(bool utf16) {
       "CREATE VIEW looped AS SELECT value FROM idemp_sort('looped', 'value');"
       "CREATE TABLE l AS SELECT idemp_collect(x, k) AS packed, idemp_json(idemp_collect(wide)) "
       "AS json, idemp_collect(f) AS f, '[2,-1,3]' AS pi FROM t");
+  run(db, "CREATE TABLE c(price, name COLLATE NOCASE, mixed, spelled, amount, day);"
+          "INSERT INTO c VALUES (1, 'b', 1, '0.1', '($1.234,5)', '2001-01-31'),"
+          "(NULL, ' ', 2.5, '', NULL, '0'), (2.5, 'A', '7', '2', '5', 0.5),"
+          "(9007199254740993, 'a', x'61', '1e-3', '', NULL), (0.1, NULL, 'a ', '2', '', '');"
+          "CREATE TABLE p AS SELECT idemp_collect(price, rowid * rowid) AS prices, "
+          "idemp_rows('id', ' ' || rowid, 'name', name, 'mixed', mixed, 'spelled', spelled, "
+          "'amount', amount) AS packed_rows FROM c");
   return db;
 }
 
@@ -89,6 +96,25 @@ static const char *const queries[] = {
     "SELECT hex(idemp_pi(idemp_iota(f))), idemp_is_iota(f), idemp_is_pi(pi) FROM l",
     "SELECT hex(idemp_gather(packed, idemp_sigma(f))), idemp_scatter(pi, pi) FROM l",
     "SELECT idemp_expand(idemp_gamma(pi)), idemp_invert(pi), idemp_iota_from_pi(pi) FROM l",
+    "SELECT * FROM idemp_sort('c', 'price DESC') WHERE value > 1",
+    "SELECT * FROM idemp_sort('c', 'name') WHERE value = 'a' COLLATE NOCASE",
+    "SELECT * FROM idemp_counts('c', 'mixed COLLATE RTRIM') WHERE value = '7'",
+    "SELECT * FROM idemp_counts('c', 'name COLLATE BINARY')",
+    "SELECT * FROM idemp_rank('c', 'name IGNORE NULLS, spelled') ORDER BY value DESC",
+    "SELECT * FROM idemp_rank('c', 'PARTITION BY name COLLATE RTRIM ORDER BY price')",
+    "SELECT idemp_ntile('2', row_number, idemp_size) FROM idemp_rank('c', 'spelled')",
+    "SELECT id, value FROM p, idemp_rank(packed_rows, 'PARTITION BY mixed ORDER BY name, spelled')",
+    "SELECT value FROM p, idemp_sort(packed_rows, 'mixed COLLATE BINARY')",
+    "SELECT id, value FROM p, idemp_rank(prices)",
+    "SELECT idemp_json(prices), hex(idemp_dense(prices)) FROM p",
+    "SELECT idemp_gather('[0.1, \"2.5\", null]', '[3,1,2]'), idemp_scatter('[0.5, 2]', '[2,1]')",
+    "SELECT hex(idemp_rows('a', price, 'b', mixed)), hex(idemp_collect(price, rowid)) FROM c",
+    "SELECT idemp_sorted(spelled), idemp_mode(price), idemp_median(spelled) FROM c",
+    "SELECT idemp_mode(spelled) OVER (ROWS 1 PRECEDING) FROM c",
+    "SELECT idemp_median(price) OVER (ROWS 1 PRECEDING) FROM c",
+    /* This frame outgrows one leaf. */
+    ("SELECT idemp_mode(a.k * 100 + b.k) OVER (ORDER BY b.rowid GROUPS 1 PRECEDING) "
+     "FROM t AS a, t AS b WHERE b.rowid < 4"),
     /* These are errors even with enough memory. */
     "SELECT * FROM idemp_sort('bad', 'x')",
     "SELECT * FROM idemp_sort('t', 'x sideways')",
@@ -97,6 +123,15 @@ static const char *const queries[] = {
     "SELECT * FROM looped",
     "SELECT idemp_median(x) FROM bad",
     "SELECT idemp_pi('[2,1]')",
+    "SELECT * FROM idemp_rank('c', 'PARTITION BY name ORDER BY amount, price')",
+    "SELECT * FROM idemp_sort('c', 'day')",
+    "SELECT * FROM idemp_sort('c', 'price * 2')",
+    "SELECT * FROM idemp_sort('c', 'nope')",
+    "SELECT * FROM idemp_rank('c', 'name', 'price')",
+    "SELECT value FROM p, idemp_rank(packed_rows, 'amount')",
+    "SELECT idemp_median(amount) FROM c",
+    "SELECT idemp_median('31/01/2001')",
+    "SELECT idemp_rows(name, 1) FROM c",
 };
 
 static void sweep(sqlite3 *db, const char *query, int expected_rc, const char *expected) {
