@@ -48,13 +48,14 @@ static int refuse_column(const Survey *survey, const Scan *scan, int field, Obje
                                           : scan->row_number;
   char *subject = sqlite3_mprintf("%s.%s", cleaning.table, cleaning.column);
   char *name = idemp_sql_name(cleaning.column);
+  Collation collation = survey->layout->fields[field].collation;
   char *place = NULL;
   char *remedy = NULL;
   int rc = subject && name ? idemp_scan_locate(scan, row, &place) : SQLITE_NOMEM;
   if (rc == SQLITE_OK && objection == BY_CENSUS) {
     rc = idemp_census_refuse(
         scan->call, &term->census,
-        (CensusSubject){cleaning.column, subject, place, add_clean_column, &cleaning});
+        (CensusSubject){cleaning.column, subject, place, add_clean_column, &cleaning, collation});
   } else if (rc == SQLITE_OK) {
     remedy =
         objection == NUMBER_AS_TEXT
@@ -65,10 +66,10 @@ static int refuse_column(const Survey *survey, const Scan *scan, int field, Obje
     rc = remedy ? idemp_fail(scan->call, SQLITE_ERROR,
                              "%s holds %s at %s, which SQLite orders as text; to clean it, write "
                              "%s; or, to order "
-                             "it as SQLite does, write %s COLLATE BINARY",
+                             "it as SQLite does, write %s COLLATE %s",
                              subject,
                              objection == NUMBER_AS_TEXT ? "a number stored as text" : "a blank",
-                             place, remedy, name)
+                             place, remedy, name, idemp_collation_name(collation))
                 : SQLITE_NOMEM;
   }
   sqlite3_free(subject);

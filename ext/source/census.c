@@ -67,10 +67,11 @@ int idemp_census_refuse(Call *call, const Census *census, CensusSubject subject)
   if (advice)
     rc = idemp_fail(
         call, SQLITE_ERROR,
-        "%s holds %s at %s, %s%s%s; %s; or, to order it as SQLite does, write %s COLLATE BINARY",
+        "%s holds %s at %s, %s%s%s; %s; or, to order it as SQLite does, write %s COLLATE %s",
         subject.subject, idemp_quote_value(other).text, subject.place, idemp_describe(other),
         has_number ? ", beside numbers such as " : "",
-        has_number ? idemp_quote_value(sample_value(&census->number)).text : "", advice, operand);
+        has_number ? idemp_quote_value(sample_value(&census->number)).text : "", advice, operand,
+        idemp_collation_name(subject.collation));
   sqlite3_free(operand);
   sqlite3_free(advice);
   return rc;

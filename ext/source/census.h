@@ -6,6 +6,7 @@
 #define IDEMP_SOURCE_CENSUS_H
 
 #include "host/quote.h"
+#include "list/compare.h"
 #include "list/figures.h"
 
 /* A row of a source, for a message. */
@@ -62,6 +63,7 @@ typedef struct {
   const char *place;   /* of census->other, as in "rowid 17" */
   Rewriter *rewrite;
   void *context;
+  Collation collation; /* the column's own */
 } CensusSubject;
 
 /* Fails with what was found, an expression that cleans it, and COLLATE. */

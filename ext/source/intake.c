@@ -44,7 +44,7 @@ static int note_collations(Intake *intake, int refused_term) {
   Order *order = &intake->rows->order;
   for (int i = 0; i < order->term_count; i++) {
     Term *term = &order->terms[i];
-    if (i == refused_term || term->is_collated || intake->censuses[i].number.value.type)
+    if (term->is_collated || (i != refused_term && intake->censuses[i].number.value.type))
       continue;
     int rc = idemp_collation_of(intake->scan.call, intake->scan.relation, term->column,
                                 &term->collation);
@@ -56,19 +56,23 @@ static int note_collations(Intake *intake, int refused_term) {
 
 static int refuse_term(Intake *intake, int term) {
   const Relation *relation = intake->scan.relation;
-  const Order *order = &intake->rows->order;
+  Order *order = &intake->rows->order;
   int rc = note_collations(intake, term);
   if (rc != SQLITE_OK)
     return rc;
   intake->refused_term = term;
+  /* Once cleaned, the column is numbers, and needs no collation. */
+  Collation collation = order->terms[term].collation;
+  order->terms[term].collation = COLLATE_BINARY;
 
   const char *column = relation->columns[order->terms[term].column];
   char *subject = sqlite3_mprintf("%s.%s", relation->name, column);
   char *place = NULL;
   rc = subject ? locate_row(intake, intake->censuses[term].other.row, &place) : SQLITE_NOMEM;
   if (rc == SQLITE_OK)
-    rc = idemp_census_refuse(intake->scan.call, &intake->censuses[term],
-                             (CensusSubject){column, subject, place, rewrite_refused_term, intake});
+    rc = idemp_census_refuse(
+        intake->scan.call, &intake->censuses[term],
+        (CensusSubject){column, subject, place, rewrite_refused_term, intake, collation});
   sqlite3_free(subject);
   sqlite3_free(place);
   return rc;
