@@ -2,21 +2,43 @@
 #ifndef IDEMP_BENCH_JOBS_H
 #define IDEMP_BENCH_JOBS_H
 
-#include <stddef.h>
+#include <stdbool.h>
 
-typedef enum { SORT, RANK, COUNT_DISTINCT, MEDIAN, TOP_THREE, TINY_GROUPS, JOBS } Job;
+typedef enum {
+  SORT,
+  RANK,
+  COUNT_DISTINCT,
+  MEDIAN,
+  TOP_TEN,
+  /* These need a second column. */
+  TOP_THREE,
+  TWO_KEYS,
+  NAMES_BY_ROW,
+  NAMES_BY_RANK,
+  NAMES_BY_RANK_MAPPED,
+  /* These are for made-up tables. */
+  UPDATE_FROM_RANK,
+  TINY_GROUPS,
+  ROLLING_SMALL,
+  ROLLING_LARGE,
+  JOBS
+} Job;
 
+/*
+ * Queries read the view bench(id, v, g). In each, $table stands for the table's name, and $v and $g
+ * for its columns'.
+ */
 typedef struct {
-  const char *path;
-  const char *table;
-  const char *column;
-  const char *group_column; /* for TOP_THREE */
-  const char *label;
-} Source;
+  const char *name;
+  const char *ours;
+  const char *floor; /* may be NULL */
+  const char *built_in[2];
+  const char *setup;   /* may be NULL */
+  const char *outcome; /* for a job that writes: the query for what it wrote */
+  bool is_ordered;     /* whether the order of the rows is part of the result */
+  bool needs_median;
+} JobSpec;
 
-void print_race_heading(const char *title);
-
-/* Prints one row of the table, or nothing if this SQLite cannot do the job. */
-void race(Job job, Source source, int rounds);
+extern const JobSpec jobs[JOBS];
 
 #endif

@@ -11,8 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
-/* Children would otherwise take turns on two cores, and in a shared machine one may be slower. */
-static void stay_on_this_core(void) {
+void stay_on_this_core(void) {
 #ifdef __linux__
   cpu_set_t cores;
   CPU_ZERO(&cores);

@@ -26,6 +26,9 @@ typedef struct {
   int count;
 } Runs;
 
+/* Contenders would otherwise take turns on two cores, and in a shared machine one may be slower. */
+void stay_on_this_core(void);
+
 /* Calls `work` in a child, which is ended unfinished after `limit` seconds unless that is 0. */
 Run run_in_child(Run (*work)(const void *job), const void *job, double limit);
 

@@ -1,0 +1,191 @@
+#include "bench/race.h"
+
+#include "bench/floor.h"
+#include "bench/measure.h"
+#include "support/db.h"
+
+#include <string.h>
+
+/* The process itself, with SQLite's page cache, is not charged to the rows. */
+#define PROCESS_BYTES 8e6
+
+/* A small table is queried repeatedly, until this many rows have been read. */
+enum { MIN_ROWS_TIMED = 200000 };
+
+/* With fewer rows than this, the process itself hides their memory. */
+enum { MIN_ROWS_WEIGHED = 5000000 };
+
+typedef struct {
+  Job job;
+  Source source;
+  size_t rows;
+  bool wide;
+  const char *query;
+  bool sorts_in_memory;
+} Contender;
+
+static sqlite3 *open_source(Source source, bool writes, bool sorts_in_memory) {
+  sqlite3 *db = open_db(sql("file:%s?mode=%s", source.path, writes ? "rw" : "ro"));
+  run(db, sorts_in_memory ? "PRAGMA temp_store = MEMORY" : "PRAGMA temp_store = FILE");
+  run(db, sql("CREATE TEMP VIEW bench AS SELECT s.rowid AS id, s.\"%w\" AS v, s.\"%w\" AS g "
+              "FROM main.\"%w\" AS s",
+              source.column, source.second_column ? source.second_column : source.column,
+              source.table));
+  return db;
+}
+
+/* Names only ever stand within a string, but in the jobs for made-up tables, whose names are plain.
+ */
+static const char *fill_in_names(const char *query, Source source) {
+  const char *filled = "";
+  for (const char *mark; (mark = strchr(query, '$'));
+       query = mark + strlen(mark[1] == 't' ? "$table" : "$v")) {
+    const char *name = mark[1] == 't'
+                           ? source.table
+                           : sql("\"%w\"", mark[1] == 'v' ? source.column : source.second_column);
+    filled = sql("%s%.*s%q", filled, (int)(mark - query), query, name);
+  }
+  return sql("%s%s", filled, query);
+}
+
+typedef enum { READ_INTEGER, READ_REAL, READ_TEXT } Reading;
+
+static uint64_t word_of(sqlite3_stmt *row, int column, Reading reading) {
+  uint64_t word = 0;
+  if (reading == READ_INTEGER)
+    return (uint64_t)sqlite3_column_int64(row, column);
+  if (reading == READ_REAL)
+    memcpy(&word, &(double){sqlite3_column_double(row, column)}, sizeof word);
+  for (const unsigned char *at = reading == READ_TEXT ? sqlite3_column_text(row, column) : NULL;
+       at && *at; at++)
+    word = word * 31 + *at;
+  return word;
+}
+
+/* Each column is read as its first row's type, which costs a contender no more than one call. */
+static void read_every_row(sqlite3_stmt *statement, const JobSpec *job, Run *result) {
+  int columns = sqlite3_column_count(statement);
+  Reading readings[2] = {READ_INTEGER, READ_INTEGER};
+  uint64_t order_weight = job->is_ordered ? 1000003 : 1;
+  for (result->rows = result->digest = 0; sqlite3_step(statement) == SQLITE_ROW; result->rows++) {
+    for (int i = 0; result->rows == 0 && i < columns; i++) {
+      int type = sqlite3_column_type(statement, i);
+      readings[i] = type == SQLITE_TEXT    ? READ_TEXT
+                    : type == SQLITE_FLOAT ? READ_REAL
+                                           : READ_INTEGER;
+    }
+    uint64_t word = word_of(statement, 0, readings[0]);
+    if (columns == 2)
+      word *= 2 * word_of(statement, 1, readings[1]) + 1;
+    result->digest = result->digest * order_weight + word;
+  }
+  if (sqlite3_reset(statement) != SQLITE_OK)
+    FAIL("%s", sqlite3_errmsg(sqlite3_db_handle(statement)));
+}
+
+/* What a job writes is never committed. */
+static Run time_query(const void *argument) {
+  const Contender *contender = argument;
+  const JobSpec *job = &jobs[contender->job];
+  sqlite3 *db = open_source(contender->source, job->outcome, contender->sorts_in_memory);
+  run(db, job->outcome ? "PRAGMA synchronous = OFF; BEGIN" : job->setup ? job->setup : "");
+  register_floor(db, contender->rows, contender->wide);
+  sqlite3_stmt *statement = prepare(db, fill_in_names(contender->query, contender->source));
+
+  Run result = {0};
+  size_t repeats = job->outcome ? 1 : (MIN_ROWS_TIMED + contender->rows - 1) / contender->rows;
+  double start = seconds_now();
+  for (size_t i = 0; i < repeats; i++)
+    read_every_row(statement, job, &result);
+  result.seconds = (seconds_now() - start) / (double)repeats;
+  result.peak_bytes = peak_bytes_so_far();
+  if (job->outcome) {
+    read_every_row(prepare(db, job->outcome), job, &result);
+    run(db, "ROLLBACK");
+  }
+  return result;
+}
+
+/* Also brings the file into the system's cache. */
+static Run survey(const void *source) {
+  sqlite3_stmt *statement = prepare(
+      open_source(*(const Source *)source, false, false),
+      "SELECT count(*), max(v) - min(v) >= 2147483648 OR typeof(max(v)) != 'integer' FROM bench");
+  CHECK(sqlite3_step(statement) == SQLITE_ROW);
+  return (Run){.rows = (uint64_t)sqlite3_column_int64(statement, 0),
+               .digest = (uint64_t)sqlite3_column_int(statement, 1)};
+}
+
+/* Tries each spelling, with SQLite's sorter on disk and in memory. A slower one is cut short. */
+static Contender fastest_built_in(Contender contender, Run *best_run) {
+  Contender best = contender;
+  double best_seconds = 0;
+  for (int i = 0; i < 4 && (contender.query = jobs[contender.job].built_in[i / 2]); i++) {
+    contender.sorts_in_memory = i % 2;
+    double start = seconds_now();
+    Run trial = run_in_child(time_query, &contender, best_seconds);
+    if (trial.finished) {
+      *best_run = trial;
+      best = contender;
+      best_seconds = seconds_now() - start;
+    }
+  }
+  return best;
+}
+
+void print_race_heading(const char *title) {
+  printf("\n### %s, SQLite %s\n\n", title, sqlite3_libversion());
+  puts("| Job | Input | Rows | Ours | Built-in | Floor | Faster by | Over floor | Bytes a row |");
+  puts("|---|---|--:|--:|--:|--:|--:|--:|--:|");
+}
+
+/* A mapped file counts as memory, and would hide ours. */
+static void print_race(const JobSpec *job, const char *input, uint64_t count, Run our,
+                       double built_in, double floor) {
+  double rows = (double)count;
+  double bytes = our.peak_bytes > PROCESS_BYTES ? (our.peak_bytes - PROCESS_BYTES) / rows : 0;
+  printf("| %s | %s | %s | %.0f | %.0f | %s | %.1fx | %s | %s |\n", job->name, input,
+         sql("%,lld", (long long)count), our.seconds / rows * 1e9, built_in / rows * 1e9,
+         job->floor ? sql("%.0f", floor / rows * 1e9) : "", built_in / our.seconds,
+         job->floor ? sql("%.2fx", our.seconds / floor) : "",
+         count < MIN_ROWS_WEIGHED || job->setup ? "" : sql("%.1f", bytes));
+}
+
+void race(Job job, Source source, int rounds) {
+  const JobSpec *spec = &jobs[job];
+  const char *wanted = getenv("IDEMPERM_JOB");
+  if ((spec->needs_median && !sqlite3_compileoption_used("ENABLE_PERCENTILE")) ||
+      (wanted && !strstr(spec->name, wanted)))
+    return;
+  fprintf(stderr, "%s on %s", spec->name, source.label);
+  Run facts = run_in_child(survey, &source, 0);
+  if (facts.rows == 0)
+    FAIL("the table is empty");
+  Contender ours = {job, source, (size_t)facts.rows, facts.digest, spec->ours, false};
+  Run theirs = {0};
+  Contender built_in = fastest_built_in(ours, &theirs);
+  Contender floor = ours;
+  floor.query = spec->floor;
+
+  Runs our_runs = {0};
+  Runs built_in_runs = {0};
+  Runs floor_runs = {0};
+  for (int round = 0; round < rounds; round++) {
+    fputc('.', stderr);
+    if (round > 0)
+      theirs = run_in_child(time_query, &built_in, 0);
+    built_in_runs.runs[built_in_runs.count++] = theirs;
+    for (int i = 0; i < (spec->floor ? QUICK_RUNS_A_ROUND : 1); i++) {
+      Run our = our_runs.runs[our_runs.count++] = run_in_child(time_query, &ours, 0);
+      if (our.digest != theirs.digest || our.rows != theirs.rows)
+        FAIL("our result is not SQLite's; does the column hold one type, and no number as text?");
+      Run bare = floor_runs.runs[floor_runs.count++] =
+          spec->floor ? run_in_child(time_query, &floor, 0) : our;
+      CHECK(bare.rows == (job == TOP_TEN || job == TOP_THREE ? 1 : our.rows));
+    }
+  }
+  fputc('\n', stderr);
+
+  print_race(spec, source.label, facts.rows, median_run(&our_runs),
+             median_run(&built_in_runs).seconds, median_run(&floor_runs).seconds);
+}

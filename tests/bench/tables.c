@@ -1,0 +1,56 @@
+#include "bench/tables.h"
+
+#include "bench/measure.h"
+#include "support/db.h"
+
+typedef struct {
+  const char *path;
+  Recipe recipe;
+} Order;
+
+/* Prices run from 0.01 to 1000.00, and times over five years, in seconds. */
+static Run fill_table(const void *argument) {
+  static const char *const types[] = {
+      [INTEGERS] = "INTEGER", [PRICES] = "REAL", [ISO_TIMES] = "TEXT"};
+  static const char *const values[] = {
+      [INTEGERS] = "?1",
+      [PRICES] = "(abs(?1 % 100000) + 1) / 100.0",
+      [ISO_TIMES] = "datetime(1600000000 + abs(?1 % 157680000), 'unixepoch')"};
+  const Order *order = argument;
+  Recipe recipe = order->recipe;
+  Random random = {1};
+  int64_t *keys = must_allocate(recipe.rows, sizeof *keys);
+  fill_keys(recipe.keys == INTEGERS ? recipe.shape : FULL_64_BIT, &random, keys, recipe.rows);
+  remove(order->path);
+  sqlite3 *db = open_db(order->path);
+  run(db, sql("PRAGMA journal_mode = OFF; PRAGMA synchronous = FULL; BEGIN; CREATE TABLE t(v %s%s)",
+              types[recipe.keys], recipe.names ? ", g TEXT" : ""));
+  sqlite3_stmt *insert = prepare(db, sql("INSERT INTO t VALUES(%s%s)", values[recipe.keys],
+                                         recipe.names ? ", 'team ' || ?2" : ""));
+  for (size_t i = 0; i < recipe.rows; i++) {
+    sqlite3_bind_int64(insert, 1, keys[i]);
+    if (recipe.names)
+      sqlite3_bind_int(insert, 2, (int)random_below(&random, recipe.names));
+    CHECK(sqlite3_step(insert) == SQLITE_DONE && sqlite3_reset(insert) == SQLITE_OK);
+  }
+  run(db, "COMMIT");
+  free(keys);
+  return (Run){0};
+}
+
+void create_table(const char *path, Recipe recipe) {
+  run_in_child(fill_table, &(Order){path, recipe}, 0);
+}
+
+static Run find_text(const void *argument) {
+  const char *const *names = argument;
+  sqlite3_stmt *statement =
+      prepare(open_db(sql("file:%s?mode=ro", names[0])),
+              sql("SELECT typeof(max(\"%w\")) = 'text' FROM \"%w\"", names[2], names[1]));
+  CHECK(sqlite3_step(statement) == SQLITE_ROW);
+  return (Run){.digest = (uint64_t)sqlite3_column_int(statement, 0)};
+}
+
+bool holds_text(const char *path, const char *table, const char *column) {
+  return run_in_child(find_text, (const char *[]){path, table, column}, 0).digest;
+}
