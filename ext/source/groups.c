@@ -1,10 +1,17 @@
 #include "source/groups.h"
 
+#include "sort/bits.h"
 #include "source/siphash.h"
 
 #include <string.h>
 
-enum { FIRST_SLOT_COUNT = 64 };
+enum {
+  FIRST_SLOT_COUNT = 64,
+  /* Recent values that collide evict each other, so they get ample room, while it fits the cache.
+   */
+  RECENT_VALUES_A_SLOT = 4,
+  MAX_RECENT_VALUES = 8192,
+};
 
 typedef struct {
   uint32_t length;
@@ -13,7 +20,10 @@ typedef struct {
 
 static int double_slots(Groups *groups) {
   size_t slot_count = groups->slots ? 2 * groups->slot_count : FIRST_SLOT_COUNT;
-  GroupSlot *slots = allocate_zeroed(slot_count * sizeof(GroupSlot));
+  sqlite3_free(groups->recent);
+  groups->recent_count = smaller(RECENT_VALUES_A_SLOT * slot_count, MAX_RECENT_VALUES);
+  groups->recent = allocate_zeroed(groups->recent_count * sizeof(RecentValue));
+  GroupSlot *slots = groups->recent ? allocate_zeroed(slot_count * sizeof(GroupSlot)) : NULL;
   if (!slots)
     return SQLITE_NOMEM;
   if (!groups->slots)
@@ -59,9 +69,9 @@ static int find_or_add_group(Groups *groups, size_t start, uint32_t *group) {
   return SQLITE_OK;
 }
 
-int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collation *collations,
-                   int count, uint32_t *group) {
-  int rc = groups->count < groups->slot_count / 2 ? SQLITE_OK : double_slots(groups);
+static int look_up_spelling(Call *call, Groups *groups, const Value *values,
+                            const Collation *collations, int count, uint32_t *group) {
+  int rc = SQLITE_OK;
   size_t start = groups->spellings.size;
   for (int i = 0; i < count && rc == SQLITE_OK; i++) {
     Value value = values[i];
@@ -73,7 +83,52 @@ int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collat
   return rc == SQLITE_OK ? find_or_add_group(groups, start, group) : rc;
 }
 
+/* Bytes are read from both ends, which covers them all with no loop. */
+static RecentValue recent_value_of(Value value) {
+  RecentValue recent = {.type = value.type, .size = (uint16_t)value.size};
+  const unsigned char *bytes = value.bytes;
+  if (is_number(value)) {
+    recent.words[0] = (uint64_t)value.integer;
+  } else if (value.size >= sizeof(uint64_t)) {
+    memcpy(&recent.words[0], bytes, sizeof(uint64_t));
+    memcpy(&recent.words[1], bytes + value.size - sizeof(uint64_t), sizeof(uint64_t));
+  } else if (value.size >= sizeof(uint32_t)) {
+    uint32_t ends[2];
+    memcpy(&ends[0], bytes, sizeof *ends);
+    memcpy(&ends[1], bytes + value.size - sizeof *ends, sizeof *ends);
+    recent.words[0] = (uint64_t)ends[0] << 32 | ends[1];
+  } else if (value.size > 0) {
+    recent.words[0] =
+        (uint64_t)bytes[0] << 16 | (uint64_t)bytes[value.size / 2] << 8 | bytes[value.size - 1];
+  }
+  return recent;
+}
+
+int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collation *collations,
+                   int count, uint32_t *group) {
+  if (groups->count >= groups->slot_count / 2 && double_slots(groups) != SQLITE_OK)
+    return SQLITE_NOMEM;
+  if (count > 1 || values->size > sizeof groups->recent->words)
+    return look_up_spelling(call, groups, values, collations, count, group);
+
+  const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+  RecentValue wanted = recent_value_of(*values);
+  uint64_t hash =
+      ((wanted.words[0] * golden_ratio >> 32) + wanted.words[0] + wanted.words[1]) * golden_ratio;
+  RecentValue *recent = &groups->recent[(hash >> 32) * groups->recent_count >> 32];
+  if (recent->words[0] != wanted.words[0] || recent->words[1] != wanted.words[1] ||
+      recent->type != wanted.type || recent->size != wanted.size) {
+    int rc = look_up_spelling(call, groups, values, collations, 1, &wanted.group);
+    if (rc != SQLITE_OK)
+      return rc;
+    *recent = wanted;
+  }
+  *group = recent->group;
+  return SQLITE_OK;
+}
+
 void idemp_groups_free(Groups *groups) {
+  sqlite3_free(groups->recent);
   sqlite3_free(groups->slots);
   buffer_free(&groups->spellings);
 }

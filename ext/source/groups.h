@@ -1,7 +1,8 @@
 /*
  * Numbers the groups of PARTITION BY, from 0 in order of first appearance.
  *
- * The spellings of each row's values go in a hash table with a random seed.
+ * The spellings of each row's values go in a hash table with a random seed. A lone short value is
+ * first looked for among the recent ones, as it stands, which saves spelling and hashing it.
  */
 #ifndef IDEMP_SOURCE_GROUPS_H
 #define IDEMP_SOURCE_GROUPS_H
@@ -13,11 +14,20 @@ typedef struct {
   uint32_t spelling_end; /* 0 in an empty slot */
 } GroupSlot;
 
+typedef struct {
+  uint64_t words[2];
+  uint16_t type; /* 0 in an empty one */
+  uint16_t size;
+  uint32_t group;
+} RecentValue;
+
 /* All zeros is an empty table. */
 typedef struct {
   uint64_t seed[2];
   GroupSlot *slots;
   size_t slot_count; /* a power of two */
+  RecentValue *recent;
+  size_t recent_count; /* a power of two */
   uint32_t count;
   Buffer spellings; /* each followed by its length and its group's number */
 } Groups;
