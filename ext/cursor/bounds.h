@@ -22,9 +22,9 @@ static inline bool is_equality(Test test) {
 /* NO_TEST for a constraint that is unusable, or that no range stands for. */
 Test idemp_test_of(const struct sqlite3_index_constraint *constraint);
 
-/* Looking up each member of an IN brings rows in the order of the members. False before
- * SQLite 3.38. */
+/* Both are false before SQLite 3.38, which cannot tell. */
 bool idemp_is_in_operator(sqlite3_index_info *info, int constraint);
+bool idemp_is_literal(sqlite3_index_info *info, int constraint);
 
 typedef struct {
   Value value; /* its type is 0 if there is no bound */

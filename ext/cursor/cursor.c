@@ -28,6 +28,7 @@ typedef struct {
   int open_cursors;
   Cursor *newest;
   const Cursor *computing;
+  Memo memo; /* for the outermost call */
 } FunctionTable;
 
 static FunctionTable *table_of(const Cursor *cursor) {
@@ -73,11 +74,14 @@ static int table_connect(sqlite3 *db, void *data, int argc, const char *const *a
 }
 
 static int table_disconnect(sqlite3_vtab *vtab) {
+  idemp_memo_close(&((FunctionTable *)vtab)->memo);
   sqlite3_free(vtab);
   return SQLITE_OK;
 }
 
+/* A new statement looks its table up anew: after sqlite3_deserialize, no old one can tell. */
 static int table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
+  ((FunctionTable *)vtab)->memo.is_doubted = true;
   return idemp_plan_choose(((FunctionTable *)vtab)->function, info);
 }
 
@@ -137,7 +141,8 @@ static int compute_result(Call *call, Cursor *cursor, const Plan *plan) {
 
   cursor->caller = table->computing;
   table->computing = cursor;
-  rc = idemp_kept_compute(call, &cursor->kept, function, plan);
+  rc =
+      idemp_kept_compute(call, &cursor->kept, function, plan, cursor->caller ? NULL : &table->memo);
   table->computing = cursor->caller;
   return rc;
 }
@@ -149,10 +154,12 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char 
   FunctionTable *table = table_of(cursor);
   Call call = {table->db, .function = table->function->name};
   Plan plan;
-  int rc = idemp_plan_read(&call, plan_text, argv, &plan);
-  /* SQLite may run one cursor under two plans, as for a row value's IN. */
-  if (rc == SQLITE_OK && (!cursor->kept.rows || cursor->kept.last_column < plan.last_column ||
-                          !idemp_kept_matches(&cursor->kept, &plan))) {
+  int rc = idemp_plan_read(&call, table->function, plan_text, argv, &plan);
+  /* A bound may grow; and SQLite may run one cursor under two plans, as for a row value's IN. */
+  bool matches = cursor->kept.rows && idemp_kept_matches(&cursor->kept, &plan);
+  if (rc == SQLITE_OK && !(matches && kept_suffices(&cursor->kept, &plan))) {
+    if (matches) /* so that there is no third reading */
+      plan.top = (Top){0};
     idemp_kept_drop(&cursor->kept);
     rc = compute_result(&call, cursor, &plan);
   }
@@ -205,8 +212,8 @@ static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, in
 }
 
 /*
- * A rowid is the row's place. But under an OR, SQLite drops a row whose rowid it has seen, so the
- * rows of any further arguments are set apart in the bits above.
+ * A rowid is the row's place among all rows. But under an OR, SQLite drops a row whose rowid it has
+ * seen, so the rows of any further arguments are set apart in the bits above.
  */
 static int cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
   Cursor *cursor = (Cursor *)base;
@@ -215,7 +222,9 @@ static int cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
   if (!cursor->first_fingerprint)
     cursor->first_fingerprint = fingerprint;
   uint64_t tag = (fingerprint ^ cursor->first_fingerprint) << bit_width(IDEMP_MAX_ROWS);
-  uint64_t number = (tag & INT64_MAX) + selection_place(&cursor->selection) + 1;
+  size_t place = selection_place(&cursor->selection);
+  uint64_t number = (tag & INT64_MAX) + place + 1 +
+                    (uint64_t)omission_at(cursor->kept.rows->result, place).earlier;
   *rowid = (sqlite3_int64)number;
   return rc;
 }

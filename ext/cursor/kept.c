@@ -3,7 +3,7 @@
 #include "source/siphash.h"
 
 int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *function,
-                       const Plan *plan) {
+                       const Plan *plan, Memo *memo) {
   for (int i = 0; i < MAX_ARGUMENTS; i++)
     if (plan->arguments[i] && !(kept->arguments[i] = sqlite3_value_dup(plan->arguments[i])))
       return SQLITE_NOMEM;
@@ -16,7 +16,8 @@ int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *functi
   if (!kept->rows->result)
     return SQLITE_NOMEM;
   kept->last_column = plan->last_column;
-  return function->compute(call, kept->arguments, plan->last_column, kept->rows->result);
+  Demand demand = {kept->arguments, plan->last_column, plan->top, memo};
+  return function->compute(call, &demand, kept->rows->result);
 }
 
 static const void *argument_bytes(sqlite3_value *argument) {
@@ -61,14 +62,22 @@ int idemp_kept_fingerprint(KeptResult *kept, uint64_t *fingerprint) {
   return SQLITE_OK;
 }
 
+static void free_result(const TableFunction *function, Result *result) {
+  function->release(result);
+  sqlite3_free(result->sections);
+  sqlite3_free(result->omissions.partitions);
+  sqlite3_free(result->order);
+  sqlite3_free(result);
+}
+
 void idemp_kept_drop(KeptResult *kept) {
   IndexedResult *rows = kept->rows;
   if (rows) {
     for (int column = 0; column < rows->function->column_count; column++)
       idemp_index_free(&rows->indexes[column]);
+    sqlite3_free(rows->inverse.places);
     if (rows->result)
-      rows->function->release(rows->result);
-    sqlite3_free(rows->result);
+      free_result(rows->function, rows->result);
     sqlite3_free(rows);
   }
   for (int i = 0; i < MAX_ARGUMENTS; i++)

@@ -14,9 +14,16 @@ typedef struct {
 
 /* The arguments are kept before the source is read. */
 int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *function,
-                       const Plan *plan);
+                       const Plan *plan, Memo *memo);
 
+/* Whether it was computed from the plan's arguments. */
 bool idemp_kept_matches(const KeptResult *kept, const Plan *plan);
+
+/* Whether a result that matches has all the columns and rows that the plan reads. */
+static inline bool kept_suffices(const KeptResult *kept, const Plan *plan) {
+  return kept->last_column >= plan->last_column &&
+         top_includes(kept->rows->result->omissions.top, plan->top);
+}
 
 /* A hash of the arguments that is never 0. */
 int idemp_kept_fingerprint(KeptResult *kept, uint64_t *fingerprint);

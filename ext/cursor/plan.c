@@ -12,11 +12,19 @@
 /* The role of each of xFilter's values is a Test, or for the arguments '0', '1' and '2'. */
 enum { ROLE_ARGUMENT = '0', MAX_BOUNDS = 4 };
 
+/* Whether the bounds may differ from one xFilter to the next. */
+enum {
+  LITERAL = 'l',
+  MAY_MOVE = 'm',
+  LIKELY_TO_MOVE = 'w' /* an equality, as in a join or an IN */
+};
+
 /* The idxStr. A column is a letter from 'a', which makes NO_COLUMN a backquote. */
 typedef struct {
   char last_column;
   char key_column;
   char collation;
+  char steadiness;
   char order_column;
   char direction;
   char roles[MAX_ARGUMENTS + MAX_BOUNDS + 1];
@@ -104,6 +112,7 @@ static void take_bounds(const TableFunction *function, sqlite3_index_info *info,
     }
   }
   text->key_column = letter_of(column);
+  text->steadiness = LITERAL;
   Collation collation = COLLATE_BINARY;
   /* Tests of values may differ in their collation, so only one is taken. */
   for (int i = 0, room = best == ONE_VALUE ? 1 : MAX_BOUNDS; i < info->nConstraint && room > 0;
@@ -112,6 +121,8 @@ static void take_bounds(const TableFunction *function, sqlite3_index_info *info,
     if (test && info->aConstraint[i].iColumn == column) {
       take_value(info, i, text, (int)test);
       idemp_collation_named(sqlite3_vtab_collation(info, i), &collation);
+      if (!idemp_is_literal(info, i))
+        text->steadiness = best == A_RANGE ? MAY_MOVE : LIKELY_TO_MOVE;
       room--;
     }
   }
@@ -148,7 +159,19 @@ int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info) {
   return SQLITE_OK;
 }
 
-int idemp_plan_read(Call *call, const char *text, sqlite3_value **values, Plan *plan) {
+static Top top_of(const TableFunction *function, const Plan *plan, char steadiness) {
+  Value high = plan->bounds.high.value;
+  if (!is_number(high) || steadiness == LIKELY_TO_MOVE)
+    return (Top){0};
+  double count = high.type == SQLITE_FLOAT ? high.real : (double)high.integer;
+  if (count > IDEMP_MAX_ROWS)
+    return (Top){0};
+  return (Top){function->columns[plan->key_column].top_unit, count < 1 ? 1 : (size_t)count,
+               steadiness == LITERAL};
+}
+
+int idemp_plan_read(Call *call, const TableFunction *function, const char *text,
+                    sqlite3_value **values, Plan *plan) {
   const PlanText *letters = (const PlanText *)text;
   *plan = (Plan){
       .last_column = letters->last_column - 'a',
@@ -169,5 +192,6 @@ int idemp_plan_read(Call *call, const char *text, sqlite3_value **values, Plan *
       return rc;
     idemp_narrow(&plan->bounds, (Test)*role, bound);
   }
+  plan->top = top_of(function, plan, letters->steadiness);
   return SQLITE_OK;
 }

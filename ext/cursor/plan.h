@@ -11,6 +11,7 @@ typedef struct {
   int last_column;
   int key_column; /* that the bounds are on; may be NO_COLUMN */
   Bounds bounds;
+  Top top;          /* that holds all rows within them */
   int order_column; /* may be NO_COLUMN */
   bool descending;
 } Plan;
@@ -19,6 +20,7 @@ typedef struct {
 int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info);
 
 /* Reads xFilter's idxStr and values. */
-int idemp_plan_read(Call *call, const char *text, sqlite3_value **values, Plan *plan);
+int idemp_plan_read(Call *call, const TableFunction *function, const char *text,
+                    sqlite3_value **values, Plan *plan);
 
 #endif

@@ -96,14 +96,33 @@ void idemp_index_free(ResultIndex *index) {
   index->order = NULL;
 }
 
+static Selection select_id(IndexedResult *rows, Value id) {
+  size_t place = 0;
+  bool is_found = id.type == SQLITE_INTEGER &&
+                  idemp_inverse_find(&rows->inverse, rows->result, id.integer, &place);
+  return (Selection){rows, .next = place, .end = place + is_found,
+                     .next_section = rows->result->count};
+}
+
 static int apply_bounds(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection) {
+  ColumnKind kind = rows->function->columns[plan->key_column].kind;
+  int rc = kind == COLUMN_ID && !rows->inverse.is_built
+               ? idemp_inverse_build(call, rows->result, &rows->inverse)
+               : SQLITE_OK;
+  if (rc != SQLITE_OK)
+    return rc;
+  if (kind == COLUMN_ID && rows->inverse.places) {
+    *selection = select_id(rows, as_whole(plan->bounds.low.value));
+    return SQLITE_OK;
+  }
+
   ResultIndex *index = &rows->indexes[plan->key_column];
   bool is_ready =
       index->order && (!index->keys.keys.count || index->keys.collation == plan->bounds.collation);
-  if (!never_falls(rows->function->columns[plan->key_column].kind) && !is_ready) {
+  if (!never_falls(kind) && !is_ready) {
     idemp_index_free(index);
     index->keys.collation = plan->bounds.collation;
-    int rc = build_index(call, rows, plan->key_column, index);
+    rc = build_index(call, rows, plan->key_column, index);
     if (rc != SQLITE_OK)
       return rc;
   }
@@ -113,8 +132,7 @@ static int apply_bounds(Call *call, IndexedResult *rows, const Plan *plan, Selec
   return SQLITE_OK;
 }
 
-/* Allocates the places that `walk` visits, as an order, sorted stably by a column as ORDER BY
- * would. */
+/* Allocates the places that `walk` visits, as an order, stably sorted by a column. */
 static int sort_places(Call *call, Selection walk, int column, bool descending, int64_t **order) {
   Column cells = {0};
   Ids places = {0};

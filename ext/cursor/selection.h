@@ -2,6 +2,7 @@
 #ifndef IDEMP_CURSOR_SELECTION_H
 #define IDEMP_CURSOR_SELECTION_H
 
+#include "cursor/inverse.h"
 #include "cursor/plan.h"
 
 typedef struct {
@@ -15,6 +16,7 @@ void idemp_index_free(ResultIndex *index);
 typedef struct {
   const TableFunction *function;
   Result *result;
+  Inverse inverse;
   ResultIndex indexes[]; /* one for each column */
 } IndexedResult;
 
@@ -27,8 +29,7 @@ typedef struct {
   size_t next_section;
   size_t mirror; /* unless 0, the walk runs backwards: step i is at mirror - 1 - i */
   int key_column;
-  Bounds bounds; /* any text in it is gone after the first section, but then only numbers are
-                    compared */
+  Bounds bounds; /* any text in it lasts only for the first section */
   int64_t *own_order;
 } Selection;
 

@@ -24,13 +24,26 @@ static inline bool never_falls(ColumnKind kind) {
 typedef struct {
   const char *name;
   ColumnKind kind;
+  TopUnit top_unit; /* the rows that an upper bound on it leaves */
 } ResultColumn;
 
 /* The first member of each function's own result. */
 typedef struct {
   size_t count;
   Runs *sections; /* NULL for just one */
+  Omissions omissions;
+  /* Where the column of ids is rows that ascend by id, put in an order: those, and that. */
+  const Ids *ids;
+  int64_t *order;
 } Result;
+
+/* The rows left out of a place's section. */
+static inline Omission omission_at(const Result *result, size_t place) {
+  if (!result->omissions.count)
+    return (Omission){0};
+  return result->omissions
+      .partitions[result->sections ? run_number(result->sections, place) - 1 : 0];
+}
 
 typedef struct {
   const char *name;
@@ -42,10 +55,10 @@ typedef struct {
   bool reads_tables;
   size_t result_size;
 
-  /* Fills a zeroed result. No column after `last_column` will be asked for. */
-  int (*compute)(Call *call, sqlite3_value *const *arguments, int last_column, Result *result);
+  /* Fills a zeroed result. */
+  int (*compute)(Call *call, const Demand *demand, Result *result);
   Value (*cell)(const Result *result, int column, size_t place);
-  /* Frees what `compute` allocated, even if it failed. */
+  /* Frees what `compute` allocated beyond the Result, even if it failed. */
   void (*release)(Result *result);
 } TableFunction;
 

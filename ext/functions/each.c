@@ -9,14 +9,12 @@ typedef struct {
 
 enum { EACH_POS, EACH_VALUE, EACH_ID, EACH_COLUMNS };
 
-static int compute_each(Call *call, sqlite3_value *const *arguments, int last_column,
-                        Result *result) {
-  (void)last_column;
-  if (sqlite3_value_type(arguments[SOURCE_ARGUMENT]) == SQLITE_NULL)
+static int compute_each(Call *call, const Demand *demand, Result *result) {
+  if (sqlite3_value_type(demand->arguments[SOURCE_ARGUMENT]) == SQLITE_NULL)
     return SQLITE_OK;
   List *list = &((Listed *)result)->list;
   ListKind kind;
-  int rc = idemp_list_read(call, arguments[SOURCE_ARGUMENT], list, &kind);
+  int rc = idemp_list_read(call, demand->arguments[SOURCE_ARGUMENT], list, &kind);
   result->count = list->values.keys.count;
   return rc;
 }
@@ -35,8 +33,9 @@ static void release_listed(Result *result) {
 const TableFunction idemp_each_function = {
     .name = "idemp_each",
     .usage = "idemp_each(list)",
-    .columns =
-        (const ResultColumn[]){{"pos", COLUMN_PLACE}, {"value", COLUMN_VALUE}, {"id", COLUMN_ID}},
+    .columns = (const ResultColumn[]){{"pos", .kind = COLUMN_PLACE},
+                                      {"value", .kind = COLUMN_VALUE},
+                                      {"id", .kind = COLUMN_ID}},
     .column_count = EACH_COLUMNS,
     .arguments = {"idemp_source"},
     .result_size = sizeof(Listed),

@@ -47,11 +47,10 @@ static void derive_form(int32_t *const *arrays, int column, int32_t n, int32_t *
   }
 }
 
-static int compute_forms(Call *call, sqlite3_value *const *arguments, int last_column,
-                         Result *result) {
+static int compute_forms(Call *call, const Demand *demand, Result *result) {
   int32_t **arrays = ((Forms *)result)->arrays;
   Rows *rows = NULL;
-  int rc = idemp_source_read(call, arguments, FOR_FORMS, &rows);
+  int rc = idemp_source_read(call, demand, FOR_FORMS, &rows);
   if (rc == SQLITE_OK) {
     result->count = rows->terms[0].keys.count;
     rc = idemp_form_require(call, &rows->terms[0], FORM_MAP, &arrays[FORMS_F]);
@@ -64,7 +63,7 @@ static int compute_forms(Call *call, sqlite3_value *const *arguments, int last_c
   int32_t *spare = allocate_elements(n);
   CallWatch watching;
   Watch *watch = idemp_watch_call(&watching, call);
-  for (int column = FORMS_SIGMA; column <= last_column && rc == SQLITE_OK; column++) {
+  for (int column = FORMS_SIGMA; column <= demand->last_column && rc == SQLITE_OK; column++) {
     if (column == FORMS_FIXED)
       continue;
     arrays[column] = spare ? allocate_elements(n) : NULL;
@@ -89,9 +88,11 @@ static void release_forms(Result *result) {
 }
 
 static const ResultColumn forms_columns[FORMS_COLUMNS] = {
-    {"i", COLUMN_PLACE},      {"f", COLUMN_VALUE},     {"sigma", COLUMN_VALUE},
-    {"iota", COLUMN_VALUE},   {"pi", COLUMN_VALUE},    {"fixed", COLUMN_VALUE},
-    {"pi_inv", COLUMN_VALUE}, {"gamma", COLUMN_VALUE}, {"sorted", COLUMN_RISING},
+    {"i", .kind = COLUMN_PLACE},       {"f", .kind = COLUMN_VALUE},
+    {"sigma", .kind = COLUMN_VALUE},   {"iota", .kind = COLUMN_VALUE},
+    {"pi", .kind = COLUMN_VALUE},      {"fixed", .kind = COLUMN_VALUE},
+    {"pi_inv", .kind = COLUMN_VALUE},  {"gamma", .kind = COLUMN_VALUE},
+    {"sorted", .kind = COLUMN_RISING},
 };
 
 const TableFunction idemp_forms_function = {

@@ -101,9 +101,10 @@ static int rearrange_list(Call *call, List *list, int32_t *p, const PaperFunctio
     order[i] = positions[i];
   sqlite3_free(positions);
   if (rc == SQLITE_OK)
-    rc = order ? idemp_column_rearrange(call, &list->values, order) : SQLITE_NOMEM;
+    rc = order ? idemp_column_rearrange(call, &list->values, order, list->values.keys.count)
+               : SQLITE_NOMEM;
   if (rc == SQLITE_OK && list->has_ids)
-    rc = idemp_ids_rearrange(call, &list->ids, order);
+    rc = idemp_ids_rearrange(call, &list->ids, order, list->ids.count);
   sqlite3_free(order);
   return rc;
 }

@@ -9,7 +9,6 @@
 
 typedef struct {
   Result result;
-  int64_t *order;
   Runs *ties;
   Column values;
   Ids ids;
@@ -25,43 +24,35 @@ static int put_in_id_order(Call *call, Rows *rows) {
   int64_t *order = NULL;
   int rc = idemp_column_order(call, &rows->ids.stored, direction_of(false), &order);
   if (rc == SQLITE_OK)
-    rc = idemp_ids_rearrange(call, &rows->ids, order);
-  if (rc == SQLITE_OK)
-    rc = idemp_column_rearrange(call, &rows->groups, order);
-  for (int term = 0; term < rows->order.term_count && rc == SQLITE_OK; term++)
-    rc = idemp_column_rearrange(call, &rows->terms[term], order);
+    rc = idemp_rows_rearrange(call, rows, order, rows->ids.count);
   sqlite3_free(order);
   return rc;
 }
 
 static int order_rows(Call *call, Rows *rows, Ranked *ranked) {
   int rc = put_in_id_order(call, rows);
-  if (rc == SQLITE_OK && rows->order.partition_count > 0) {
-    rc = idemp_column_order(call, &rows->groups, direction_of(false), &ranked->order);
-    if (rc == SQLITE_OK)
-      rc = idemp_runs_of(ranked->order, ranked->result.count, &ranked->result.sections);
-  }
-  for (int term = 0; term < rows->order.term_count && rc == SQLITE_OK; term++)
-    rc = idemp_column_order(call, &rows->terms[term], rows->order.terms[term].direction,
-                            &ranked->order);
+  Result *result = &ranked->result;
+  if (rc == SQLITE_OK)
+    rc = idemp_rows_order(call, rows, &result->order, &result->sections);
+  result->omissions = take_omissions(rows);
+  result->ids = &ranked->ids;
   ranked->values = take_column(&rows->terms[0]);
   ranked->ids = rows->ids;
   rows->ids = (Ids){0};
   return rc;
 }
 
-static int compute_rank(Call *call, sqlite3_value *const *arguments, int last_column,
-                        Result *result) {
+static int compute_rank(Call *call, const Demand *demand, Result *result) {
   Ranked *ranked = (Ranked *)result;
   Rows *rows = NULL;
-  int rc = idemp_source_read(call, arguments, FOR_RANKING, &rows);
+  int rc = idemp_source_read(call, demand, FOR_RANKING, &rows);
   if (rc == SQLITE_OK) {
     result->count = rows->terms[0].keys.count;
     rc = order_rows(call, rows, ranked);
   }
   idemp_rows_free(rows);
-  if (rc == SQLITE_OK && last_column >= FIRST_RANK + RANK)
-    rc = idemp_runs_of(ranked->order, result->count, &ranked->ties);
+  if (rc == SQLITE_OK && demand->last_column >= FIRST_RANK + RANK)
+    rc = idemp_runs_of(result->order, result->count, &ranked->ties);
   return rc;
 }
 
@@ -75,36 +66,44 @@ static inline Standing standing_at(const Ranked *ranked, RankKind kind, size_t p
     at.through = (int64_t)(run_end(ranked->ties, place) - first);
   if (kind == DENSE_RANK)
     at.classes = (int64_t)(run_number(ranked->ties, place) - run_number(ranked->ties, first) + 1);
-  if (needs_size(kind))
+  if (needs_size(kind) || needs_through(kind)) {
+    Omission omitted = omission_at(&ranked->result, place);
     at.size = (int64_t)((partitions ? run_end(partitions, place) : ranked->result.count) - first);
+    at.through += at.through == at.size ? omitted.ties : 0;
+    at.size += omitted.rows;
+  }
   return at;
 }
 
 static Value rank_cell(const Result *result, int column, size_t place) {
   const Ranked *ranked = (const Ranked *)result;
   if (column == RANK_VALUE)
-    return value_in_order(&ranked->values, ranked->order, place);
+    return value_in_order(&ranked->values, result->order, place);
   if (column == RANK_ID && ranked->ids.stored.keys.count)
-    return value_in_order(&ranked->ids.stored, ranked->order, place);
+    return value_in_order(&ranked->ids.stored, result->order, place);
   if (column == RANK_ID)
-    return integer_value(id_at(&ranked->ids, row_of(ranked->order[place])));
+    return integer_value(id_at(&ranked->ids, row_of(result->order[place])));
   RankKind kind = (RankKind)(column - FIRST_RANK);
   return rank_value(kind, standing_at(ranked, kind, place));
 }
 
 static void release_ranked(Result *result) {
   Ranked *ranked = (Ranked *)result;
-  sqlite3_free(result->sections);
-  sqlite3_free(ranked->order);
   sqlite3_free(ranked->ties);
   idemp_column_free(&ranked->values);
   idemp_column_free(&ranked->ids.stored);
 }
 
 static const ResultColumn rank_columns[RANK_COLUMNS] = {
-    {"id", COLUMN_ID},         {"value", COLUMN_VALUE},       {"row_number", COLUMN_PLACE},
-    {"rank", COLUMN_RISING},   {"dense_rank", COLUMN_RISING}, {"max_rank", COLUMN_RISING},
-    {"avg_rank", COLUMN_REAL}, {"percent_rank", COLUMN_REAL}, {"cume_dist", COLUMN_REAL},
+    {"id", .kind = COLUMN_ID},
+    {"value", .kind = COLUMN_VALUE},
+    {"row_number", COLUMN_PLACE, FIRST_ROWS},
+    {"rank", COLUMN_RISING, FIRST_RANKS},
+    {"dense_rank", COLUMN_RISING, FIRST_CLASSES},
+    {"max_rank", COLUMN_RISING, FIRST_ROWS},
+    {"avg_rank", .kind = COLUMN_REAL},
+    {"percent_rank", .kind = COLUMN_REAL},
+    {"cume_dist", .kind = COLUMN_REAL},
 };
 
 const TableFunction idemp_rank_function = {

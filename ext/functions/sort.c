@@ -7,13 +7,12 @@ typedef struct {
   Keys starts; /* for idemp_counts: where each distinct value begins */
 } Sorted;
 
-static int compute_sort(Call *call, sqlite3_value *const *arguments, int last_column,
-                        Result *result) {
-  (void)last_column;
+static int compute_sort(Call *call, const Demand *demand, Result *result) {
   Sorted *sorted = (Sorted *)result;
   Rows *rows = NULL;
-  int rc = idemp_source_read(call, arguments, FOR_SORTING, &rows);
+  int rc = idemp_source_read(call, demand, FOR_SORTING, &rows);
   if (rc == SQLITE_OK) {
+    result->omissions = take_omissions(rows);
     sorted->values = take_column(&rows->terms[0]);
     rc = idemp_column_sort(call, &sorted->values, rows->order.terms[0].direction);
   }
@@ -37,7 +36,8 @@ static Value sort_cell(const Result *result, int column, size_t place) {
 const TableFunction idemp_sort_function = {
     .name = "idemp_sort",
     .usage = "idemp_sort(list [, order]) or idemp_sort(table, order)",
-    .columns = (const ResultColumn[]){{"pos", COLUMN_PLACE}, {"value", COLUMN_VALUE}},
+    .columns =
+        (const ResultColumn[]){{"pos", COLUMN_PLACE, FIRST_ROWS}, {"value", .kind = COLUMN_VALUE}},
     .column_count = SORT_COLUMNS,
     .arguments = {"idemp_source", "idemp_order"},
     .reads_tables = true,
@@ -47,10 +47,9 @@ const TableFunction idemp_sort_function = {
     .release = release_sorted,
 };
 
-static int compute_counts(Call *call, sqlite3_value *const *arguments, int last_column,
-                          Result *result) {
+static int compute_counts(Call *call, const Demand *demand, Result *result) {
   Sorted *sorted = (Sorted *)result;
-  int rc = compute_sort(call, arguments, last_column, result);
+  int rc = compute_sort(call, demand, result);
   for (size_t place = 0; place < sorted->values.keys.count && rc == SQLITE_OK; place++)
     if (starts_class(&sorted->values, place))
       rc = append_key(call, &sorted->starts, (int64_t)place);
@@ -73,7 +72,8 @@ static Value counts_cell(const Result *result, int column, size_t place) {
 const TableFunction idemp_counts_function = {
     .name = "idemp_counts",
     .usage = "idemp_counts(list [, order]) or idemp_counts(table, order)",
-    .columns = (const ResultColumn[]){{"value", COLUMN_VALUE}, {"count", COLUMN_VALUE}},
+    .columns =
+        (const ResultColumn[]){{"value", .kind = COLUMN_VALUE}, {"count", .kind = COLUMN_VALUE}},
     .column_count = COUNTS_COLUMNS,
     .arguments = {"idemp_source", "idemp_order"},
     .reads_tables = true,

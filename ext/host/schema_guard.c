@@ -17,22 +17,6 @@ static int state_of(sqlite3 *db, const char *schema) {
   return sqlite3_db_filename(db, schema) ? WRITTEN_DATABASE : UNUSED_DATABASE;
 }
 
-typedef struct {
-  int unfinished;
-  int writing; /* a statement does all its writing before its first row */
-} StatementCount;
-
-static StatementCount count_statements(sqlite3 *db) {
-  StatementCount count = {0};
-  for (sqlite3_stmt *each = sqlite3_next_stmt(db, NULL); each; each = sqlite3_next_stmt(db, each)) {
-    if (sqlite3_stmt_busy(each)) {
-      count.unfinished++;
-      count.writing += !sqlite3_stmt_readonly(each) && sqlite3_data_count(each) == 0;
-    }
-  }
-  return count;
-}
-
 static int note_journal_mode(Call *call, sqlite3_stmt *row, void *guard) {
   const char *mode;
   int rc = idemp_column_text(call, row, 0, &mode);
@@ -52,7 +36,7 @@ static int note_journal(Call *call, sqlite3_stmt *row, void *guard) {
 int idemp_guard_schema(Call *call, SchemaGuard *guard) {
   *guard = (SchemaGuard){0};
   int state = state_of(call->db, "temp");
-  bool at_risk = state == WRITTEN_DATABASE && count_statements(call->db).writing > 0;
+  bool at_risk = state == WRITTEN_DATABASE && idemp_count_statements(call->db).writing > 0;
   int rc = SQLITE_OK;
   if (!at_risk && state >= READ_DATABASE && sqlite3_libversion_number() >= READERS_USE_SCHEMA)
     rc = idemp_query(call, idemp_note_any_row, &at_risk,
@@ -70,7 +54,7 @@ int idemp_guard_schema(Call *call, SchemaGuard *guard) {
 /* SQLite answers SQLITE_SCHEMA by starting over, which is right only if nothing done so far stays.
  */
 static bool can_start_over(sqlite3 *db, const SchemaGuard *guard) {
-  StatementCount count = count_statements(db);
+  StatementCount count = idemp_count_statements(db);
   return !guard->lacks_journal && sqlite3_get_autocommit(db) && count.unfinished == 1 &&
          count.writing == 1;
 }

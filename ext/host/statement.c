@@ -96,3 +96,14 @@ int idemp_execute(Call *call, const char *format, ...) {
   sqlite3_free(sql);
   return rc == SQLITE_OK ? rc : idemp_pass_on_error(call, rc);
 }
+
+StatementCount idemp_count_statements(sqlite3 *db) {
+  StatementCount count = {0};
+  for (sqlite3_stmt *each = sqlite3_next_stmt(db, NULL); each; each = sqlite3_next_stmt(db, each)) {
+    if (sqlite3_stmt_busy(each)) {
+      count.unfinished++;
+      count.writing += !sqlite3_stmt_readonly(each) && sqlite3_data_count(each) == 0;
+    }
+  }
+  return count;
+}

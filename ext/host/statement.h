@@ -50,4 +50,12 @@ int idemp_column_text(Call *call, sqlite3_stmt *row, int column, const char **te
 /* The same, into a copy that replaces *copy. */
 int idemp_copy_column(Call *call, sqlite3_stmt *row, int column, char **copy);
 
+typedef struct {
+  int unfinished;
+  int writing; /* a statement does all its writing before its first row */
+} StatementCount;
+
+/* Counts those of the whole connection. */
+StatementCount idemp_count_statements(sqlite3 *db);
+
 #endif

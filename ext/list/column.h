@@ -65,6 +65,20 @@ static inline int append_value(Call *call, Column *column, Value value) {
   return idemp_column_append(call, column, value);
 }
 
+/* Undoes the last append, but for any change of form. An empty column stays empty. */
+static inline void drop_last_value(Column *column) {
+  Keys *keys = &column->keys;
+  if (keys->count == 0)
+    return;
+  size_t row = --keys->count;
+  if (is_null_at(keys, row)) {
+    keys->nulls[row / 64] ^= UINT64_C(1) << row % 64;
+    keys->null_count--;
+  } else if (column->form == CELL_KEYS) {
+    column->cells.size = (size_t)key_at(keys, row);
+  }
+}
+
 /* An empty column that holds values as this one does. */
 static inline Column column_like(const Column *column) {
   return (Column){

@@ -16,10 +16,11 @@ bool idemp_ids_ascend(const Ids *ids) {
   return true;
 }
 
-int idemp_ids_rearrange(Call *call, Ids *ids, const int64_t *order) {
+int idemp_ids_rearrange(Call *call, Ids *ids, const int64_t *order, size_t n) {
   int rc = ids->stored.keys.count ? SQLITE_OK : idemp_ids_store(call, ids);
   if (rc == SQLITE_OK)
-    rc = idemp_column_rearrange(call, &ids->stored, order);
+    rc = idemp_column_rearrange(call, &ids->stored, order, n);
+  ids->count = ids->stored.keys.count;
   if (rc != SQLITE_OK || ids->count == 0)
     return rc;
   ids->first = id_at(ids, 0);

@@ -34,9 +34,14 @@ static inline int append_id(Call *call, Ids *ids, int64_t id) {
   return rc;
 }
 
+static inline void drop_last_id(Ids *ids) {
+  ids->count -= ids->count > 0;
+  drop_last_value(&ids->stored);
+}
+
 bool idemp_ids_ascend(const Ids *ids);
 
-/* Rearranges the ids into `order` (see sort/rank.h). */
-int idemp_ids_rearrange(Call *call, Ids *ids, const int64_t *order);
+/* As idemp_column_rearrange. */
+int idemp_ids_rearrange(Call *call, Ids *ids, const int64_t *order, size_t n);
 
 #endif

@@ -36,7 +36,7 @@ static int sort_cells(Call *call, Column *column, Direction direction) {
   int64_t *order = NULL;
   int rc = idemp_column_order(call, column, direction, &order);
   if (rc == SQLITE_OK)
-    rc = idemp_column_rearrange(call, column, order);
+    rc = idemp_column_rearrange(call, column, order, column->keys.count);
   sqlite3_free(order);
   return rc;
 }
@@ -68,7 +68,7 @@ static int order_by_keys(Call *call, const Column *column, Direction direction, 
     (is_first_key ? idemp_order_by : idemp_then_by)(&sorting.sorter, is_null, *order, n);
     is_first_key = false;
   }
-  if (column->form == CELL_KEYS) {
+  if (column->cells.size > 0) {
     if (is_first_key)
       order_as_tied(*order, n);
     Strings cells = {column->cells.bytes + keys->base, keys->data, direction.descending};
@@ -112,9 +112,9 @@ int idemp_column_order(Call *call, const Column *column, Direction direction, in
   return rc;
 }
 
-int idemp_column_rearrange(Call *call, Column *column, const int64_t *order) {
+int idemp_column_rearrange(Call *call, Column *column, const int64_t *order, size_t n) {
   Column old = take_column(column);
-  size_t n = old.keys.count;
+  n = smaller(n, old.keys.count);
   *column = column_like(&old);
   int rc = idemp_keys_reserve(call, &column->keys, n);
   for (size_t place = 0; place < n && rc == SQLITE_OK; place++) {

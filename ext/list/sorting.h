@@ -33,13 +33,13 @@ static inline Value value_in_order(const Column *column, const int64_t *order, s
   const Keys *keys = &column->keys;
   if (place + PREFETCH_PLACES < keys->count) {
     PREFETCH((const char *)keys->data + row_of(order[place + PREFETCH_PLACES]) * key_size(keys));
-    if (column->form == CELL_KEYS)
+    if (column->cells.bytes)
       PREFETCH(column->cells.bytes + key_at(keys, row_of(order[place + PREFETCH_PLACES / 2])));
   }
   return value_at(column, row_of(order[place]));
 }
 
-/* Rearranges the rows into `order`. An empty column stays empty. */
-int idemp_column_rearrange(Call *call, Column *column, const int64_t *order);
+/* Keeps the first n rows of `order`, in that order. An empty column stays empty. */
+int idemp_column_rearrange(Call *call, Column *column, const int64_t *order, size_t n);
 
 #endif

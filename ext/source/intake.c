@@ -1,97 +1,7 @@
 #include "source/intake.h"
 
-#include "list/advice.h"
 #include "list/reading.h"
-#include "source/census.h"
 #include "source/collation.h"
-#include "source/groups.h"
-#include "source/rewrite.h"
-#include "source/scan.h"
-
-/* The scan's columns are the partitions, then the terms, then any id. */
-typedef struct {
-  Scan scan;
-  Rows *rows;
-  int id_column;
-  bool ignores_nulls;
-  Groups groups;
-  Collation group_collations[ORDER_MAX_NAMES];
-  int refused_term;
-  Census censuses[];
-} Intake;
-
-/* ---- Refusals ---- */
-
-static int locate_row(const Intake *intake, RowMark row, char **place) {
-  const Relation *relation = intake->scan.relation;
-  if (relation->id_column != NO_COLUMN || !row.has_id)
-    return idemp_scan_locate(&intake->scan, row.number, place);
-  *place = sqlite3_mprintf("%s %lld", relation->columns[intake->id_column], (long long)row.id);
-  return *place ? SQLITE_OK : SQLITE_NOMEM;
-}
-
-static char *rewrite_refused_term(void *context, const char *expression) {
-  const Intake *intake = context;
-  Reading reading = {intake->scan.relation, &intake->rows->order, intake->id_column};
-  if (reading.relation->kind == PACKED_ROWS)
-    return sqlite3_mprintf("%s in idemp_rows", expression);
-  return idemp_rewrite_column(intake->scan.call, reading,
-                              reading.order->terms[intake->refused_term].column, expression);
-}
-
-/* Other terms may hold text in rows not yet read. A custom collation cannot be passed on. */
-static int note_collations(Intake *intake, int refused_term) {
-  Order *order = &intake->rows->order;
-  for (int i = 0; i < order->term_count; i++) {
-    Term *term = &order->terms[i];
-    if (term->is_collated || (i != refused_term && intake->censuses[i].number.value.type))
-      continue;
-    int rc = idemp_collation_of(intake->scan.call, intake->scan.relation, term->column,
-                                &term->collation);
-    if (rc != SQLITE_OK && rc != SQLITE_ERROR)
-      return rc;
-  }
-  return SQLITE_OK;
-}
-
-static int refuse_term(Intake *intake, int term) {
-  const Relation *relation = intake->scan.relation;
-  Order *order = &intake->rows->order;
-  int rc = note_collations(intake, term);
-  if (rc != SQLITE_OK)
-    return rc;
-  intake->refused_term = term;
-  /* Once cleaned, the column is numbers, and needs no collation. */
-  Collation collation = order->terms[term].collation;
-  order->terms[term].collation = COLLATE_BINARY;
-
-  const char *column = relation->columns[order->terms[term].column];
-  char *subject = sqlite3_mprintf("%s.%s", relation->name, column);
-  char *place = NULL;
-  rc = subject ? locate_row(intake, intake->censuses[term].other.row, &place) : SQLITE_NOMEM;
-  if (rc == SQLITE_OK)
-    rc = idemp_census_refuse(
-        intake->scan.call, &intake->censuses[term],
-        (CensusSubject){column, subject, place, rewrite_refused_term, intake, collation});
-  sqlite3_free(subject);
-  sqlite3_free(place);
-  return rc;
-}
-
-static int refuse_id(const Intake *intake, Value id) {
-  const Scan *scan = &intake->scan;
-  char *subject =
-      sqlite3_mprintf("%s.%s", scan->relation->name, scan->relation->columns[intake->id_column]);
-  char *place = NULL;
-  int rc = subject ? idemp_scan_locate(scan, scan->row_number, &place) : SQLITE_NOMEM;
-  if (rc == SQLITE_OK)
-    rc = idemp_refuse_id(scan->call, id, subject, place);
-  sqlite3_free(subject);
-  sqlite3_free(place);
-  return rc;
-}
-
-/* ---- Rows ---- */
 
 static int leaves_out(const Intake *intake, const Value *terms, bool *left_out) {
   const Order *order = &intake->rows->order;
@@ -113,7 +23,7 @@ static int take_odd_id(Intake *intake, Value id) {
   if (rc != SQLITE_OK)
     return rc;
   return id.type == SQLITE_INTEGER ? append_id(intake->scan.call, &intake->rows->ids, id.integer)
-                                   : refuse_id(intake, id);
+                                   : idemp_intake_refuse_id(intake, id);
 }
 
 static RowMark current_row(const Intake *intake) {
@@ -146,7 +56,7 @@ static int take_term(Intake *intake, int i, Value written, sqlite3_value *origin
     idemp_census_count(&intake->censuses[i], value, spelled, current_row(intake));
   }
   if (intake->censuses[i].is_unusable)
-    return refuse_term(intake, i);
+    return idemp_intake_refuse_term(intake, i);
   if (value.type != SQLITE_TEXT)
     return append_value(call, column, value);
   if (column->form != CELL_KEYS)
@@ -154,11 +64,34 @@ static int take_term(Intake *intake, int i, Value written, sqlite3_value *origin
   return rc == SQLITE_OK ? append_as_written(call, column, written) : rc;
 }
 
-static int take_group(Intake *intake, const Value *values) {
-  uint32_t group = 0;
-  int rc = idemp_group_of(intake->scan.call, &intake->groups, values, intake->group_collations,
-                          intake->rows->order.partition_count, &group);
-  return rc == SQLITE_OK ? append_key(intake->scan.call, &intake->rows->groups.keys, group) : rc;
+static size_t count_partitions(const Intake *intake) {
+  return intake->groups.count ? intake->groups.count : 1;
+}
+
+static int keep_row(Intake *intake, uint32_t group) {
+  Call *call = intake->scan.call;
+  Rows *rows = intake->rows;
+  int rc = rows->order.partition_count ? append_key(call, &rows->groups.keys, group) : SQLITE_OK;
+  return rc == SQLITE_OK ? prune_if_due(call, &intake->pruner, rows, count_partitions(intake)) : rc;
+}
+
+/* A row past the top is still taken first: it may be refused, or turn a column into REALs. */
+static int keep_or_drop_row(Intake *intake, uint32_t group) {
+  Rows *rows = intake->rows;
+  if (rows->omissions.count == 0 ||
+      !omit_row(rows, group, value_at(&rows->terms[0], rows->terms[0].keys.count - 1)))
+    return keep_row(intake, group);
+  drop_last_id(&rows->ids);
+  for (int i = 0; i < rows->order.term_count; i++)
+    drop_last_value(&rows->terms[i]);
+  return SQLITE_OK;
+}
+
+/* One more number among its like, which is most of what is ever read, needs no thought. */
+static inline bool is_plain(const Column *column, Value value) {
+  return column->keys.count > column->keys.null_count &&
+         (column->form == INTEGER_KEYS ? value.type == SQLITE_INTEGER
+                                       : column->form == REAL_KEYS && has_real_key(value));
 }
 
 static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
@@ -176,16 +109,52 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
                                     : take_odd_id(intake, *id);
   }
   for (int i = 0; i < rows->order.term_count && rc == SQLITE_OK; i++) {
-    const Value *value = &values[first_term + i];
-    Column *column = &rows->terms[i];
-    /* One more integer among integers, which is most of what is ever read, needs no thought. */
-    if (value->type == SQLITE_INTEGER && column->form == INTEGER_KEYS &&
-        has_room_for(&column->keys, value->integer))
-      rc = append_key(scan->call, &column->keys, value->integer);
-    else
-      rc = take_term(intake, i, *value, origins ? origins[first_term + i] : NULL);
+    Value value = values[first_term + i];
+    rc = is_plain(&rows->terms[i], value)
+             ? append_value(scan->call, &rows->terms[i], value)
+             : take_term(intake, i, value, origins ? origins[first_term + i] : NULL);
   }
-  return rc == SQLITE_OK && first_term > 0 ? take_group(intake, values) : rc;
+  uint32_t group = 0;
+  if (rc == SQLITE_OK && first_term > 0)
+    rc = idemp_group_of(scan->call, &intake->groups, values, intake->group_collations, first_term,
+                        &group);
+  return rc == SQLITE_OK ? keep_or_drop_row(intake, group) : rc;
+}
+
+/* take_row, for one term under at most one partition. It fetches no more than the row needs. */
+static inline int take_plain_row(Scan *scan, sqlite3_value **arguments, bool is_grouped,
+                                 bool has_id) {
+  Intake *intake = (Intake *)scan;
+  Rows *rows = intake->rows;
+  Value value = number_or_null(arguments[is_grouped]);
+  if (!is_plain(&rows->terms[0], value) ||
+      (has_id && sqlite3_value_type(arguments[is_grouped + 1]) != SQLITE_INTEGER))
+    return idemp_scan_fetch(scan, arguments);
+
+  uint32_t group = 0;
+  Value name;
+  int rc = is_grouped ? fetch_value(scan->call, arguments[0], DATABASE_ENCODING, &name) : SQLITE_OK;
+  if (rc == SQLITE_OK && is_grouped)
+    rc = idemp_group_of(scan->call, &intake->groups, &name, intake->group_collations, 1, &group);
+  if (rc != SQLITE_OK || omit_row(rows, group, value))
+    return rc;
+  if (has_id)
+    rc = append_id(scan->call, &rows->ids, sqlite3_value_int64(arguments[is_grouped + 1]));
+  if (rc == SQLITE_OK)
+    rc = append_value(scan->call, &rows->terms[0], value);
+  return rc == SQLITE_OK ? keep_row(intake, group) : rc;
+}
+
+static int take_plain_value(Scan *scan, sqlite3_value **arguments) {
+  return take_plain_row(scan, arguments, false, false);
+}
+
+static int take_plain_value_and_id(Scan *scan, sqlite3_value **arguments) {
+  return take_plain_row(scan, arguments, false, true);
+}
+
+static int take_plain_grouped_row(Scan *scan, sqlite3_value **arguments) {
+  return take_plain_row(scan, arguments, true, true);
 }
 
 static int begin_intake(Intake *intake) {
@@ -208,10 +177,15 @@ static int begin_intake(Intake *intake) {
   }
   if (intake->id_column != NO_COLUMN)
     scan->columns[scan->column_count++] = intake->id_column;
+  if (order->term_count == 1 && order->partition_count <= 1)
+    scan->take_plain_row = order->partition_count           ? take_plain_grouped_row
+                           : intake->id_column != NO_COLUMN ? take_plain_value_and_id
+                                                            : take_plain_value;
   return rc;
 }
 
-int idemp_take_in(Call *call, const Relation *relation, int id_column, bool in_order, Rows *rows) {
+int idemp_take_in(Call *call, const Relation *relation, int id_column, bool in_order, Top top,
+                  Rows *rows) {
   int term_count = rows->order.term_count;
   Intake *intake = allocate_zeroed(sizeof *intake + (size_t)term_count * sizeof(Census));
   if (!intake)
@@ -219,13 +193,16 @@ int idemp_take_in(Call *call, const Relation *relation, int id_column, bool in_o
   intake->scan = (Scan){call, relation, .in_order = in_order, .take_row = take_row};
   intake->rows = rows;
   intake->id_column = id_column;
+  intake->pruner = idemp_pruner(top);
 
   int rc = begin_intake(intake);
   if (rc == SQLITE_OK)
     rc = idemp_scan(&intake->scan);
   for (int i = 0; i < term_count && rc == SQLITE_OK; i++)
     if (!is_orderable(&intake->censuses[i]))
-      rc = refuse_term(intake, i);
+      rc = idemp_intake_refuse_term(intake, i);
+  if (rc == SQLITE_OK)
+    rc = idemp_finish_pruning(call, &intake->pruner, rows, count_partitions(intake));
   idemp_groups_free(&intake->groups);
   sqlite3_free(intake);
   return rc;

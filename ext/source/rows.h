@@ -3,15 +3,34 @@
 #define IDEMP_SOURCE_ROWS_H
 
 #include "list/ids.h"
+#include "list/runs.h"
 #include "source/order.h"
+#include "source/top.h"
 
 /* Rows left out by IGNORE NULLS are not here. */
 typedef struct {
   Order order;
   Column terms[ORDER_MAX_NAMES];
   Column groups; /* each row's partition, if there is a PARTITION BY */
-  Ids ids;
+  Ids ids;       /* none, unless the rows are to be ranked */
+  Omissions omissions;
 } Rows;
+
+/*
+ * Allocates the order of the rows (see sort/rank.h), in which ties stay as they were read; and,
+ * under PARTITION BY, the partitions' runs in it, by their numbers.
+ */
+int idemp_rows_order(Call *call, const Rows *rows, int64_t **order, Runs **partitions);
+
+/* Keeps the first n rows of `order`, in that order. */
+int idemp_rows_rearrange(Call *call, Rows *rows, const int64_t *order, size_t n);
+
+/* Takes the omissions out of their place, so that they outlive the rows. */
+static inline Omissions take_omissions(Rows *rows) {
+  Omissions taken = rows->omissions;
+  rows->omissions = (Omissions){0};
+  return taken;
+}
 
 void idemp_rows_free(Rows *rows);
 

@@ -14,14 +14,13 @@
 /* The aggregate's result. An authorizer that ignores the function leaves NULL in its place. */
 enum { SCAN_RAN = 1 };
 
-static int take_arguments(Scan *scan, sqlite3_value **arguments) {
+int idemp_scan_fetch(Scan *scan, sqlite3_value **arguments) {
   Value values[SCAN_MAX_COLUMNS];
   for (int i = 0; i < scan->column_count; i++) {
     int rc = fetch_value(scan->call, arguments[i], DATABASE_ENCODING, &values[i]);
     if (rc != SQLITE_OK)
       return rc;
   }
-  scan->row_number++;
   return scan->take_row(scan, values, arguments);
 }
 
@@ -35,9 +34,12 @@ static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) 
     sqlite3_result_error(context, SCAN_FUNCTION ": this function is private to idemperm", -1);
     return;
   }
-  (*scan)->rc = take_arguments(*scan, argv + 1);
-  if ((*scan)->rc != SQLITE_OK)
+  (*scan)->row_number++;
+  int rc = (*scan)->take_plain_row(*scan, argv + 1);
+  if (rc != SQLITE_OK) {
+    (*scan)->rc = rc;
     sqlite3_result_error_code(context, SQLITE_ERROR);
+  }
 }
 
 static void scan_final(sqlite3_context *context) {
@@ -130,6 +132,8 @@ static int scan_packed_rows(Scan *scan) {
 }
 
 int idemp_scan(Scan *scan) {
+  if (!scan->take_plain_row)
+    scan->take_plain_row = idemp_scan_fetch;
   return scan->relation->kind == PACKED_ROWS ? scan_packed_rows(scan) : scan_table(scan);
 }
 

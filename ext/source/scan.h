@@ -17,6 +17,8 @@ typedef struct Scan {
 
   /* Text is as the source holds it. `origins` are where the values came from, and may be NULL. */
   int (*take_row)(struct Scan *scan, const Value *values, sqlite3_value **origins);
+  /* May be NULL. Sees a table's row first, and passes any that is not plain to idemp_scan_fetch. */
+  int (*take_plain_row)(struct Scan *scan, sqlite3_value **arguments);
 
   int64_t row_number; /* of the row being taken, from 1 */
   int rc;
@@ -24,8 +26,10 @@ typedef struct Scan {
 
 int idemp_scan(Scan *scan);
 
-/* Writes where a row of the scan is, as in "rowid 17", or else "row 3". Free it with sqlite3_free.
- */
+/* Fetches every value of a row, for take_row. */
+int idemp_scan_fetch(Scan *scan, sqlite3_value **arguments);
+
+/* Allocates the words for where a row is, as in "rowid 17", or else "row 3". */
 int idemp_scan_locate(const Scan *scan, int64_t row_number, char **place);
 
 /* The private aggregate by which a table is read. */

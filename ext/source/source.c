@@ -2,6 +2,7 @@
 
 #include "host/quote.h"
 #include "host/schema_guard.h"
+#include "host/statement.h"
 #include "list/list.h"
 #include "source/intake.h"
 
@@ -10,6 +11,8 @@ typedef struct {
   const char *order;
   const char *id_column;
   Purpose purpose;
+  Top top;
+  Memo *memo;
 } Request;
 
 static int read_list_source(Call *call, Request request, Rows *rows) {
@@ -69,9 +72,14 @@ static int read_relation(Call *call, Request request, const Relation *relation, 
   int rc = parse_table_order(call, request, relation, &rows->order);
   if (rc == SQLITE_OK && request.purpose == FOR_RANKING)
     rc = choose_id_column(call, request, relation, &id_column);
-  return rc == SQLITE_OK
-             ? idemp_take_in(call, relation, id_column, request.purpose == FOR_FORMS, rows)
-             : rc;
+  return rc == SQLITE_OK ? idemp_take_in(call, relation, id_column, request.purpose == FOR_FORMS,
+                                         request.top, rows)
+                         : rc;
+}
+
+/* Whether a second reading would find the same rows. */
+static bool can_read_again(Call *call, const Relation *relation) {
+  return relation->kind == A_TABLE && idemp_count_statements(call->db).writing == 0;
 }
 
 static int read_table_source(Call *call, Request request, Rows *rows) {
@@ -82,11 +90,16 @@ static int read_table_source(Call *call, Request request, Rows *rows) {
     rc = idemp_guard_schema(call, &guard);
   if (rc != SQLITE_OK)
     return rc;
-  Relation relation;
-  rc = idemp_relation_open(call, name, &relation);
-  if (rc == SQLITE_OK)
-    rc = read_relation(call, request, &relation, rows);
-  idemp_relation_close(&relation);
+  Memo own_memo = {0};
+  Memo *memo = request.memo ? request.memo : &own_memo;
+  rc = idemp_memo_open(call, memo, name);
+  if (rc == SQLITE_OK) {
+    if (request.top.unit != ALL_ROWS && !request.top.is_final &&
+        !can_read_again(call, &memo->relation))
+      request.top = (Top){0};
+    rc = read_relation(call, request, &memo->relation, rows);
+  }
+  idemp_memo_close(&own_memo);
   return idemp_end_guard(call, &guard, rc);
 }
 
@@ -104,12 +117,16 @@ static int read_blob_source(Call *call, Request request, Rows *rows) {
   return rc;
 }
 
-int idemp_source_read(Call *call, sqlite3_value *const *arguments, Purpose purpose, Rows **rows) {
+int idemp_source_read(Call *call, const Demand *demand, Purpose purpose, Rows **rows) {
+  sqlite3_value *const *arguments = demand->arguments;
   *rows = allocate_zeroed(sizeof **rows);
   if (!*rows)
     return SQLITE_NOMEM;
   (*rows)->order.term_count = 1;
-  Request request = {.source = arguments[SOURCE_ARGUMENT], .purpose = purpose};
+  Request request = {.source = arguments[SOURCE_ARGUMENT],
+                     .purpose = purpose,
+                     .top = demand->top,
+                     .memo = demand->memo};
   int type = sqlite3_value_type(request.source);
   if (type == SQLITE_NULL)
     return SQLITE_OK;

@@ -2,6 +2,7 @@
 #ifndef IDEMP_SOURCE_SOURCE_H
 #define IDEMP_SOURCE_SOURCE_H
 
+#include "source/memo.h"
 #include "source/rows.h"
 
 /* Indexes into a call's arguments. An absent one is a NULL pointer. */
@@ -13,7 +14,15 @@ typedef enum {
   FOR_FORMS,   /* one bare column */
 } Purpose;
 
+/* What a query asks of a function. */
+typedef struct {
+  sqlite3_value *const *arguments;
+  int last_column; /* no later one will be read */
+  Top top;         /* nor any row past this */
+  Memo *memo;      /* may be NULL */
+} Demand;
+
 /* Allocates *rows. A source of SQL NULL has none. */
-int idemp_source_read(Call *call, sqlite3_value *const *arguments, Purpose purpose, Rows **rows);
+int idemp_source_read(Call *call, const Demand *demand, Purpose purpose, Rows **rows);
 
 #endif

@@ -53,6 +53,8 @@ static sqlite3 *open_fixture(bool utf16) {
       "CREATE TABLE w(k INTEGER PRIMARY KEY, x) WITHOUT ROWID; INSERT INTO w SELECT k, x FROM t;"
       "ATTACH ':memory:' AS aux; CREATE TABLE aux.a(x PRIMARY KEY) WITHOUT ROWID;"
       "INSERT INTO a VALUES(1);"
+      "CREATE VIEW many AS SELECT a.k * b.k AS id, a.x, b.k % 2 AS g FROM t AS a, t AS b LIMIT "
+      "2100;"
       "CREATE TABLE bad AS SELECT 1 AS x UNION ALL SELECT 'n/a';"
       "CREATE VIEW looped AS SELECT value FROM idemp_sort('looped', 'value');"
       "CREATE TABLE l AS SELECT idemp_collect(x, k) AS packed, idemp_json(idemp_collect(wide)) "
@@ -115,6 +117,8 @@ static const char *const queries[] = {
     /* This frame outgrows one leaf. */
     ("SELECT idemp_mode(a.k * 100 + b.k) OVER (ORDER BY b.rowid GROUPS 1 PRECEDING) "
      "FROM t AS a, t AS b WHERE b.rowid < 4"),
+    /* This source is pruned as it is read. */
+    "SELECT * FROM idemp_rank('many', 'PARTITION BY g ORDER BY x') WHERE row_number <= 2",
     /* These are errors even with enough memory. */
     "SELECT * FROM idemp_sort('bad', 'x')",
     "SELECT * FROM idemp_sort('t', 'x sideways')",

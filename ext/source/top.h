@@ -1,0 +1,42 @@
+/* The first rows of each partition, when a query wants no others; and what was left out. */
+#ifndef IDEMP_SOURCE_TOP_H
+#define IDEMP_SOURCE_TOP_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum {
+  ALL_ROWS,
+  FIRST_ROWS,    /* row_number <= count */
+  FIRST_RANKS,   /* rank <= count */
+  FIRST_CLASSES, /* dense_rank <= count */
+} TopUnit;
+
+/* All zeros is every row. */
+typedef struct {
+  TopUnit unit;
+  size_t count;  /* from 1 */
+  bool is_final; /* otherwise the same statement may yet ask for more */
+} Top;
+
+static inline bool top_includes(Top have, Top want) {
+  return have.unit == ALL_ROWS || (have.unit == want.unit && have.count >= want.count);
+}
+
+/* The rows left out of one partition. They all come after those that were kept. */
+typedef struct {
+  int64_t rows;
+  int64_t ties;    /* those of them that tie with the last that was kept */
+  int64_t earlier; /* left out of the partitions before this one */
+  size_t last_row; /* that was kept; for source/pruner.h */
+} Omission;
+
+/* All zeros has left out nothing. */
+typedef struct {
+  Top top;
+  Omission *partitions; /* by their numbers */
+  size_t count;
+} Omissions;
+
+#endif
