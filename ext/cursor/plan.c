@@ -9,8 +9,8 @@
 
 #include <string.h>
 
-/* The role of each of xFilter's values is a Test, or for the arguments '0', '1' and '2'. */
-enum { ROLE_ARGUMENT = '0', MAX_BOUNDS = 4 };
+/* The role of each of xFilter's values is a Test or one of these. The arguments are '0' to '2'. */
+enum { ROLE_ARGUMENT = '0', ROLE_VALUE_BOUND = 'v', MAX_BOUNDS = 4 };
 
 /* Whether the bounds may differ from one xFilter to the next. */
 enum {
@@ -27,7 +27,7 @@ typedef struct {
   char steadiness;
   char order_column;
   char direction;
-  char roles[MAX_ARGUMENTS + MAX_BOUNDS + 1];
+  char roles[MAX_ARGUMENTS + 2 * MAX_BOUNDS + 1];
 } PlanText;
 
 /*
@@ -131,6 +131,20 @@ static void take_bounds(const TableFunction *function, sqlite3_index_info *info,
   info->estimatedRows = best == ONE_ID ? FEW_ROWS : MANY_ROWS;
 }
 
+/* A range of values is left to SQLite, and only looked at for a year. */
+static void watch_value_bounds(const TableFunction *function, sqlite3_index_info *info,
+                               PlanText *text) {
+  int column = value_column_of(function);
+  for (int i = 0, room = MAX_BOUNDS; i < info->nConstraint && room > 0; i++) {
+    Test test = idemp_test_of(&info->aConstraint[i]);
+    if (test && !is_equality(test) && info->aConstraint[i].iColumn == column &&
+        column != NO_COLUMN) {
+      take_value(info, i, text, ROLE_VALUE_BOUND);
+      room--;
+    }
+  }
+}
+
 static void take_order_by(const TableFunction *function, sqlite3_index_info *info, PlanText *text) {
   int column = info->nOrderBy == 1 ? info->aOrderBy[0].iColumn : NO_COLUMN;
   info->orderByConsumed = column >= 0 && column < function->column_count &&
@@ -145,6 +159,7 @@ int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info) {
     if (take_argument(info, function->column_count + argument, argument, &text) != SQLITE_OK)
       return SQLITE_CONSTRAINT;
   take_bounds(function, info, &text);
+  watch_value_bounds(function, info, &text);
   take_order_by(function, info, &text);
   if (text.roles[0] != ROLE_ARGUMENT + SOURCE_ARGUMENT)
     info->estimatedCost = NO_SOURCE_COST;
@@ -190,7 +205,10 @@ int idemp_plan_read(Call *call, const TableFunction *function, const char *text,
     int rc = fetch_value(call, *values, SQLITE_UTF8, &bound);
     if (rc != SQLITE_OK)
       return rc;
-    idemp_narrow(&plan->bounds, (Test)*role, bound);
+    if (*role != ROLE_VALUE_BOUND)
+      idemp_narrow(&plan->bounds, (Test)*role, bound);
+    else if (bound.type == SQLITE_INTEGER && bound.integer >= 1000 && bound.integer <= 9999)
+      plan->year = (int)bound.integer;
   }
   plan->top = top_of(function, plan, letters->steadiness);
   return SQLITE_OK;

@@ -12,6 +12,7 @@ typedef struct {
   int key_column; /* that the bounds are on; may be NO_COLUMN */
   Bounds bounds;
   Top top;          /* that holds all rows within them */
+  int year;         /* unless 0, a number of four digits that bounds `value` */
   int order_column; /* may be NO_COLUMN */
   bool descending;
 } Plan;

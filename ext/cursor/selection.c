@@ -1,5 +1,7 @@
 #include "cursor/selection.h"
 
+#include "host/quote.h"
+#include "list/figures.h"
 #include "list/reading.h"
 #include "source/collation.h"
 
@@ -200,11 +202,29 @@ static int apply_order(Call *call, const Plan *plan, Selection *selection) {
   return rc;
 }
 
+/* `value` is declared INTEGER, so SQLite would read '2015' as a number, which is below all dates.
+ */
+static int refuse_year_among_dates(Call *call, const IndexedResult *rows, int year) {
+  Value cell = null_value();
+  for (size_t place = 0; place < rows->result->count && cell.type == SQLITE_NULL; place++)
+    cell = cell_at(rows, value_column_of(rows->function), place);
+  int rc = convert_text(call, &cell, SQLITE_UTF8);
+  if (rc != SQLITE_OK || cell.type != SQLITE_TEXT || idemp_figure_of(cell) != AN_ISO_DATE)
+    return rc;
+  return idemp_fail(
+      call, SQLITE_ERROR,
+      "value holds dates such as %s, and SQLite would compare them with the number %d; "
+      "write a whole date, such as '%d-01-01'",
+      idemp_quote_value(cell).text, year, year);
+}
+
 int idemp_selection_begin(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection) {
   idemp_selection_free(selection);
   if (plan->bounds.is_empty)
     return SQLITE_OK;
-  int rc = SQLITE_OK;
+  int rc = plan->year ? refuse_year_among_dates(call, rows, plan->year) : SQLITE_OK;
+  if (rc != SQLITE_OK)
+    return rc;
   if (plan->key_column == NO_COLUMN)
     *selection = select_all(rows);
   else

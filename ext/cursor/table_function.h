@@ -62,6 +62,14 @@ typedef struct {
   void (*release)(Result *result);
 } TableFunction;
 
+/* May be NO_COLUMN. */
+static inline int value_column_of(const TableFunction *function) {
+  for (int column = 0; column < function->column_count; column++)
+    if (function->columns[column].kind == COLUMN_VALUE)
+      return column;
+  return NO_COLUMN;
+}
+
 /* Registered once for each function, with that function as its client data. */
 extern const sqlite3_module idemp_table_module;
 

@@ -311,6 +311,17 @@ static int compare_backwards(void *context, int a_size, const void *a, int b_siz
   return order ? order : b_size - a_size;
 }
 
+static void test_a_year_among_dates(sqlite3 *db) {
+  create_column(db, "(NULL), ('2014-12-31'), ('2015-01-01 08:00')");
+  expect_error(db, "SELECT * FROM idemp_sort('c', 'x') WHERE value >= '2015'", SQLITE_ERROR,
+               "such as '2015-01-01'");
+  expect_error(db, "SELECT * FROM idemp_rank('c', 'x') WHERE rank > 1 AND value BETWEEN 1 AND 2015",
+               SQLITE_ERROR, "the number 2015");
+  expect_rows(db, "SELECT pos FROM idemp_sort('c', 'x') WHERE value >= '2015-01-01'", "3");
+  expect_rows(db, "SELECT pos FROM idemp_sort('c', 'x') WHERE +value >= '2015'", "3");
+  expect_rows(db, "SELECT pos FROM idemp_sort('[2014, 2015]') WHERE value >= '2015'", "2");
+}
+
 static void test_custom_collations(void) {
   sqlite3 *db = open_db(":memory:");
   sqlite3_create_collation(db, "backwards", SQLITE_UTF8, NULL, compare_backwards);
@@ -349,6 +360,7 @@ int main(void) {
     test_figures_are_refused(db);
     test_other_text_is_taken(db);
     test_mixtures_are_refused(db);
+    test_a_year_among_dates(db);
     close_db(db);
   }
   test_custom_collations();
