@@ -1,4 +1,5 @@
-idemperm_add_program(bench_sql sql.c race.c jobs.c floor.c tables.c measure.c)
+idemperm_add_program(bench_sql sql.c race.c jobs.c floor.c tables.c duckdb.c measure.c)
+target_link_libraries(bench_sql PRIVATE ${CMAKE_DL_LIBS})
 idemperm_add_program(bench_ranking ranking.c redis.c measure.c)
 idemperm_add_program(bench_arrays arrays.c measure.c)
 foreach(target bench_sql bench_ranking bench_arrays)

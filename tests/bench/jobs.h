@@ -2,7 +2,9 @@
 #ifndef IDEMP_BENCH_JOBS_H
 #define IDEMP_BENCH_JOBS_H
 
-#include <stdbool.h>
+#include "bench/measure.h"
+
+#include <string.h>
 
 typedef enum {
   SORT,
@@ -40,5 +42,24 @@ typedef struct {
 } JobSpec;
 
 extern const JobSpec jobs[JOBS];
+
+static inline uint64_t word_of_real(double real) {
+  uint64_t word;
+  memcpy(&word, &real, sizeof word);
+  return word;
+}
+
+static inline uint64_t word_of_text(const char *text) {
+  uint64_t word = 0;
+  for (; text && *text; text++)
+    word = word * 31 + (unsigned char)*text;
+  return word;
+}
+
+/* Counts a row of a job's result, as a word for each column. A missing second column is 0. */
+static inline void digest_row(Run *result, const JobSpec *job, uint64_t first, uint64_t second) {
+  result->digest = result->digest * (job->is_ordered ? 1000003 : 1) + first * (2 * second + 1);
+  result->rows++;
+}
 
 #endif

@@ -1,5 +1,6 @@
 #include "bench/race.h"
 
+#include "bench/duckdb.h"
 #include "bench/floor.h"
 #include "bench/measure.h"
 #include "support/db.h"
@@ -51,33 +52,24 @@ static const char *fill_in_names(const char *query, Source source) {
 typedef enum { READ_INTEGER, READ_REAL, READ_TEXT } Reading;
 
 static uint64_t word_of(sqlite3_stmt *row, int column, Reading reading) {
-  uint64_t word = 0;
-  if (reading == READ_INTEGER)
-    return (uint64_t)sqlite3_column_int64(row, column);
-  if (reading == READ_REAL)
-    memcpy(&word, &(double){sqlite3_column_double(row, column)}, sizeof word);
-  for (const unsigned char *at = reading == READ_TEXT ? sqlite3_column_text(row, column) : NULL;
-       at && *at; at++)
-    word = word * 31 + *at;
-  return word;
+  return reading == READ_INTEGER ? (uint64_t)sqlite3_column_int64(row, column)
+         : reading == READ_REAL  ? word_of_real(sqlite3_column_double(row, column))
+                                 : word_of_text((const char *)sqlite3_column_text(row, column));
 }
 
 /* Each column is read as its first row's type, which costs a contender no more than one call. */
 static void read_every_row(sqlite3_stmt *statement, const JobSpec *job, Run *result) {
   int columns = sqlite3_column_count(statement);
   Reading readings[2] = {READ_INTEGER, READ_INTEGER};
-  uint64_t order_weight = job->is_ordered ? 1000003 : 1;
-  for (result->rows = result->digest = 0; sqlite3_step(statement) == SQLITE_ROW; result->rows++) {
+  for (result->rows = result->digest = 0; sqlite3_step(statement) == SQLITE_ROW;) {
     for (int i = 0; result->rows == 0 && i < columns; i++) {
       int type = sqlite3_column_type(statement, i);
       readings[i] = type == SQLITE_TEXT    ? READ_TEXT
                     : type == SQLITE_FLOAT ? READ_REAL
                                            : READ_INTEGER;
     }
-    uint64_t word = word_of(statement, 0, readings[0]);
-    if (columns == 2)
-      word *= 2 * word_of(statement, 1, readings[1]) + 1;
-    result->digest = result->digest * order_weight + word;
+    digest_row(result, job, word_of(statement, 0, readings[0]),
+               columns == 2 ? word_of(statement, 1, readings[1]) : 0);
   }
   if (sqlite3_reset(statement) != SQLITE_OK)
     FAIL("%s", sqlite3_errmsg(sqlite3_db_handle(statement)));
@@ -104,6 +96,11 @@ static Run time_query(const void *argument) {
     run(db, "ROLLBACK");
   }
   return result;
+}
+
+static Run time_peer(const void *argument) {
+  const Contender *contender = argument;
+  return time_in_duckdb(open_source(contender->source, false, false), &jobs[contender->job]);
 }
 
 /* Also brings the file into the system's cache. */
@@ -135,20 +132,22 @@ static Contender fastest_built_in(Contender contender, Run *best_run) {
 
 void print_race_heading(const char *title) {
   printf("\n### %s, SQLite %s\n\n", title, sqlite3_libversion());
-  puts("| Job | Input | Rows | Ours | Built-in | Floor | Faster by | Over floor | Bytes a row |");
-  puts("|---|---|--:|--:|--:|--:|--:|--:|--:|");
+  puts("| Job | Input | Rows | Ours | Built-in | Floor | Faster by | Over floor | Bytes a row | "
+       "DuckDB |");
+  puts("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|");
 }
 
 /* A mapped file counts as memory, and would hide ours. */
 static void print_race(const JobSpec *job, const char *input, uint64_t count, Run our,
-                       double built_in, double floor) {
+                       double built_in, double floor, Run peer) {
   double rows = (double)count;
   double bytes = our.peak_bytes > PROCESS_BYTES ? (our.peak_bytes - PROCESS_BYTES) / rows : 0;
-  printf("| %s | %s | %s | %.0f | %.0f | %s | %.1fx | %s | %s |\n", job->name, input,
+  printf("| %s | %s | %s | %.0f | %.0f | %s | %.1fx | %s | %s | %s |\n", job->name, input,
          sql("%,lld", (long long)count), our.seconds / rows * 1e9, built_in / rows * 1e9,
          job->floor ? sql("%.0f", floor / rows * 1e9) : "", built_in / our.seconds,
          job->floor ? sql("%.2fx", our.seconds / floor) : "",
-         count < MIN_ROWS_WEIGHED || job->setup ? "" : sql("%.1f", bytes));
+         count < MIN_ROWS_WEIGHED || job->setup ? "" : sql("%.1f", bytes),
+         peer.finished ? sql("%.0f", peer.seconds / rows * 1e9) : "");
 }
 
 void race(Job job, Source source, int rounds) {
@@ -184,8 +183,10 @@ void race(Job job, Source source, int rounds) {
       CHECK(bare.rows == (job == TOP_TEN || job == TOP_THREE ? 1 : our.rows));
     }
   }
+  Run peer = has_duckdb() && job <= TWO_KEYS ? run_in_child(time_peer, &ours, 0) : (Run){0};
+  CHECK(!peer.finished || (peer.digest == theirs.digest && peer.rows == theirs.rows));
   fputc('\n', stderr);
 
   print_race(spec, source.label, facts.rows, median_run(&our_runs),
-             median_run(&built_in_runs).seconds, median_run(&floor_runs).seconds);
+             median_run(&built_in_runs).seconds, median_run(&floor_runs).seconds, peer);
 }
