@@ -12,7 +12,7 @@
 /* The role of each of xFilter's values is a Test or one of these. The arguments are '0' to '2'. */
 enum { ROLE_ARGUMENT = '0', ROLE_VALUE_BOUND = 'v', MAX_BOUNDS = 4 };
 
-/* Whether the bounds may differ from one xFilter to the next. */
+/* Whether values may differ from one xFilter to the next. */
 enum {
   LITERAL = 'l',
   MAY_MOVE = 'm',
@@ -24,7 +24,8 @@ typedef struct {
   char last_column;
   char key_column;
   char collation;
-  char steadiness;
+  char steadiness; /* of the bounds */
+  char argument_steadiness;
   char order_column;
   char direction;
   char roles[MAX_ARGUMENTS + 2 * MAX_BOUNDS + 1];
@@ -66,6 +67,8 @@ static int take_argument(sqlite3_index_info *info, int column, int argument, Pla
     if (constraint->usable) {
       take_value(info, i, text, ROLE_ARGUMENT + argument);
       info->aConstraintUsage[i].omit = 1;
+      if (!idemp_is_literal(info, i))
+        text->argument_steadiness = MAY_MOVE;
       return SQLITE_OK;
     }
     rc = SQLITE_CONSTRAINT;
@@ -154,7 +157,7 @@ static void take_order_by(const TableFunction *function, sqlite3_index_info *inf
 }
 
 int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info) {
-  PlanText text = {0};
+  PlanText text = {.argument_steadiness = LITERAL};
   for (int argument = 0; argument < MAX_ARGUMENTS; argument++)
     if (take_argument(info, function->column_count + argument, argument, &text) != SQLITE_OK)
       return SQLITE_CONSTRAINT;
@@ -189,6 +192,7 @@ int idemp_plan_read(Call *call, const TableFunction *function, const char *text,
                     sqlite3_value **values, Plan *plan) {
   const PlanText *letters = (const PlanText *)text;
   *plan = (Plan){
+      .literal_source = letters->argument_steadiness == LITERAL ? text : NULL,
       .last_column = letters->last_column - 'a',
       .key_column = letters->key_column - 'a',
       .bounds.collation = (Collation)(letters->collation - 'a'),

@@ -8,6 +8,7 @@
 /* What one run of a cursor is asked for. */
 typedef struct {
   sqlite3_value *arguments[MAX_ARGUMENTS];
+  const void *literal_source; /* unless NULL, plans that share this have the same arguments */
   int last_column;
   int key_column; /* that the bounds are on; may be NO_COLUMN */
   Bounds bounds;

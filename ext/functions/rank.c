@@ -75,16 +75,34 @@ static inline Standing standing_at(const Ranked *ranked, RankKind kind, size_t p
   return at;
 }
 
-static Value rank_cell(const Result *result, int column, size_t place) {
-  const Ranked *ranked = (const Ranked *)result;
-  if (column == RANK_VALUE)
-    return value_in_order(&ranked->values, result->order, place);
-  if (column == RANK_ID && ranked->ids.stored.keys.count)
-    return value_in_order(&ranked->ids.stored, result->order, place);
-  if (column == RANK_ID)
-    return integer_value(id_at(&ranked->ids, row_of(result->order[place])));
+static Value id_cell(const Ranked *ranked, int column, size_t place) {
+  (void)column;
+  const int64_t *order = ranked->result.order;
+  return ranked->ids.stored.keys.count ? value_in_order(&ranked->ids.stored, order, place)
+                                       : integer_value(id_at(&ranked->ids, row_of(order[place])));
+}
+
+static Value value_cell(const Ranked *ranked, int column, size_t place) {
+  (void)column;
+  return value_in_order(&ranked->values, ranked->result.order, place);
+}
+
+static Value plain_rank_cell(const Ranked *ranked, int column, size_t place) {
+  (void)column;
+  return rank_value(RANK, standing_at(ranked, RANK, place));
+}
+
+static Value any_rank_cell(const Ranked *ranked, int column, size_t place) {
   RankKind kind = (RankKind)(column - FIRST_RANK);
   return rank_value(kind, standing_at(ranked, kind, place));
+}
+
+/* The commonest columns have functions of their own, which take a third of the instructions. */
+static Value rank_cell(const Result *result, int column, size_t place) {
+  static Value (*const cells[])(const Ranked *, int, size_t) = {id_cell, value_cell, any_rank_cell,
+                                                                plain_rank_cell};
+  return (column <= FIRST_RANK + RANK ? cells[column] : any_rank_cell)((const Ranked *)result,
+                                                                       column, place);
 }
 
 static void release_ranked(Result *result) {

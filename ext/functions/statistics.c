@@ -101,6 +101,11 @@ static void result_statistic(sqlite3_context *context, const Population *sorted)
     result_value(context, statistic->of(sorted));
 }
 
+static bool has_fraction(const Population *population, sqlite3_value *argument) {
+  return sqlite3_value_type(argument) == SQLITE_FLOAT &&
+         sqlite3_value_double(argument) == population->fraction;
+}
+
 static int gather_fraction(Population *population, sqlite3_value *argument) {
   Group *group = &population->group;
   int type = sqlite3_value_numeric_type(argument);
@@ -119,7 +124,7 @@ static int gather_fraction(Population *population, sqlite3_value *argument) {
   return SQLITE_OK;
 }
 
-static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
+static void take_any_row(sqlite3_context *context, int argc, sqlite3_value **argv) {
   Population *population = begin_step(context, sizeof *population);
   if (!population)
     return;
@@ -132,6 +137,19 @@ static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **a
     rc = population->is_window ? idemp_frame_add(&group->call, &population->frame, number)
                                : append_value(&group->call, &population->column, number);
   end_step(context, group, rc);
+}
+
+/* A window's column is empty, and so has no room. */
+static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  Population *population = sqlite3_aggregate_context(context, 0);
+  int64_t key = 0;
+  if (population && fetch_plain_key(&population->column, argv[0], &key) &&
+      (argc == 1 || has_fraction(population, argv[1]))) {
+    population->group.rows++;
+    put_key(&population->column.keys, key);
+  } else {
+    take_any_row(context, argc, argv);
+  }
 }
 
 /* Numbers that come in order find their leaf in the cache. */

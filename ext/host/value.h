@@ -66,14 +66,6 @@ static inline int fetch_value(Call *call, sqlite3_value *from, int encoding, Val
   return SQLITE_OK;
 }
 
-/* Leaves text and BLOBs untouched. */
-static inline Value number_or_null(sqlite3_value *from) {
-  int type = sqlite3_value_type(from);
-  return type == SQLITE_INTEGER ? integer_value(sqlite3_value_int64(from))
-         : type == SQLITE_FLOAT ? real_value(sqlite3_value_double(from))
-                                : null_value();
-}
-
 void idemp_result_bytes(sqlite3_context *context, Value value);
 
 static inline void result_value(sqlite3_context *context, Value value) {

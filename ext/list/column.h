@@ -65,6 +65,17 @@ static inline int append_value(Call *call, Column *column, Value value) {
   return idemp_column_append(call, column, value);
 }
 
+/* Whether an argument is one more number among its like, whose key put_key can take. */
+static inline bool fetch_plain_key(const Column *column, sqlite3_value *argument, int64_t *key) {
+  int type = sqlite3_value_type(argument);
+  if (type == SQLITE_INTEGER && column->form == INTEGER_KEYS)
+    *key = sqlite3_value_int64(argument);
+  else if (type != SQLITE_FLOAT || column->form != REAL_KEYS ||
+           (*key = key_of_real(sqlite3_value_double(argument))) == key_of_real(-0.0))
+    return false;
+  return has_room_for(&column->keys, *key);
+}
+
 /* Undoes the last append, but for any change of form. An empty column stays empty. */
 static inline void drop_last_value(Column *column) {
   Keys *keys = &column->keys;

@@ -52,15 +52,19 @@ static inline bool has_room_for(const Keys *keys, int64_t key) {
 /* Grows or widens the buffer so that `key` can be the next. */
 int idemp_keys_make_room(Call *call, Keys *keys, int64_t key);
 
-static inline int append_key(Call *call, Keys *keys, int64_t key) {
-  int rc = has_room_for(keys, key) ? SQLITE_OK : idemp_keys_make_room(call, keys, key);
-  if (rc != SQLITE_OK)
-    return rc;
+/* There must be room for it. */
+static inline void put_key(Keys *keys, int64_t key) {
   if (keys->wide)
     ((int64_t *)keys->data)[keys->count++] = key;
   else /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): an empty buffer has no room */
     ((int32_t *)keys->data)[keys->count++] = (int32_t)(key - keys->base);
-  return SQLITE_OK;
+}
+
+static inline int append_key(Call *call, Keys *keys, int64_t key) {
+  int rc = has_room_for(keys, key) ? SQLITE_OK : idemp_keys_make_room(call, keys, key);
+  if (rc == SQLITE_OK)
+    put_key(keys, key);
+  return rc;
 }
 
 int idemp_keys_append_null(Call *call, Keys *keys);

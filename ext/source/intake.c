@@ -68,23 +68,13 @@ static size_t count_partitions(const Intake *intake) {
   return intake->groups.count ? intake->groups.count : 1;
 }
 
-static int keep_row(Intake *intake, uint32_t group) {
+static inline int keep_row(Intake *intake, bool is_grouped, uint32_t group) {
   Call *call = intake->scan.call;
   Rows *rows = intake->rows;
-  int rc = rows->order.partition_count ? append_key(call, &rows->groups.keys, group) : SQLITE_OK;
-  return rc == SQLITE_OK ? prune_if_due(call, &intake->pruner, rows, count_partitions(intake)) : rc;
-}
-
-/* A row past the top is still taken first: it may be refused, or turn a column into REALs. */
-static int keep_or_drop_row(Intake *intake, uint32_t group) {
-  Rows *rows = intake->rows;
-  if (rows->omissions.count == 0 ||
-      !omit_row(rows, group, value_at(&rows->terms[0], rows->terms[0].keys.count - 1)))
-    return keep_row(intake, group);
-  drop_last_id(&rows->ids);
-  for (int i = 0; i < rows->order.term_count; i++)
-    drop_last_value(&rows->terms[i]);
-  return SQLITE_OK;
+  int rc = is_grouped ? append_key(call, &rows->groups.keys, group) : SQLITE_OK;
+  if (rc != SQLITE_OK || rows->terms[0].keys.count < intake->pruner.next_count)
+    return rc;
+  return idemp_prune(call, &intake->pruner, rows, count_partitions(intake));
 }
 
 /* One more number among its like, which is most of what is ever read, needs no thought. */
@@ -118,7 +108,11 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   if (rc == SQLITE_OK && first_term > 0)
     rc = idemp_group_of(scan->call, &intake->groups, values, intake->group_collations, first_term,
                         &group);
-  return rc == SQLITE_OK ? keep_or_drop_row(intake, group) : rc;
+  /* A row past the top was still taken: it might have been refused, or turned integers into REALs.
+   */
+  if (rc != SQLITE_OK || (has_cutoff(rows, group) && idemp_omit_last_row(rows, group)))
+    return rc;
+  return keep_row(intake, first_term > 0, group);
 }
 
 /* take_row, for one term under at most one partition. It fetches no more than the row needs. */
@@ -126,9 +120,9 @@ static inline int take_plain_row(Scan *scan, sqlite3_value **arguments, bool is_
                                  bool has_id) {
   Intake *intake = (Intake *)scan;
   Rows *rows = intake->rows;
-  Value value = number_or_null(arguments[is_grouped]);
-  if (!is_plain(&rows->terms[0], value) ||
-      (has_id && sqlite3_value_type(arguments[is_grouped + 1]) != SQLITE_INTEGER))
+  int64_t key = 0;
+  if ((has_id && sqlite3_value_type(arguments[is_grouped + 1]) != SQLITE_INTEGER) ||
+      !fetch_plain_key(&rows->terms[0], arguments[is_grouped], &key))
     return idemp_scan_fetch(scan, arguments);
 
   uint32_t group = 0;
@@ -136,13 +130,12 @@ static inline int take_plain_row(Scan *scan, sqlite3_value **arguments, bool is_
   int rc = is_grouped ? fetch_value(scan->call, arguments[0], DATABASE_ENCODING, &name) : SQLITE_OK;
   if (rc == SQLITE_OK && is_grouped)
     rc = idemp_group_of(scan->call, &intake->groups, &name, intake->group_collations, 1, &group);
-  if (rc != SQLITE_OK || omit_row(rows, group, value))
+  if (rc != SQLITE_OK || omit_key(rows, group, key))
     return rc;
+  put_key(&rows->terms[0].keys, key);
   if (has_id)
     rc = append_id(scan->call, &rows->ids, sqlite3_value_int64(arguments[is_grouped + 1]));
-  if (rc == SQLITE_OK)
-    rc = append_value(scan->call, &rows->terms[0], value);
-  return rc == SQLITE_OK ? keep_row(intake, group) : rc;
+  return rc == SQLITE_OK ? keep_row(intake, is_grouped, group) : rc;
 }
 
 static int take_plain_value(Scan *scan, sqlite3_value **arguments) {

@@ -91,6 +91,24 @@ Pruner idemp_pruner(Top top) {
   return (Pruner){top, top.unit == ALL_ROWS ? SIZE_MAX : PRUNE_MIN_ROWS};
 }
 
+bool idemp_omit_last_row(Rows *rows, uint32_t partition) {
+  Omission *omission = &rows->omissions.partitions[partition];
+  const Column *column = &rows->terms[0];
+  Value value = value_at(column, column->keys.count - 1);
+  Value last = value_at(column, omission->last_row);
+  Direction direction = rows->order.terms[0].direction;
+  bool has_null = value.type == SQLITE_NULL || last.type == SQLITE_NULL;
+  bool is_reversed = has_null ? direction.nulls == NULLS_LAST : direction.descending;
+  if (compare_values(is_reversed ? last : value, is_reversed ? value : last, column->collation) <=
+      0)
+    return false;
+  omission->rows++;
+  drop_last_id(&rows->ids);
+  for (int term = 0; term < rows->order.term_count; term++)
+    drop_last_value(&rows->terms[term]);
+  return true;
+}
+
 /* Until there are several rows for each that the top has room for, few could be dropped. */
 int idemp_prune(Call *call, Pruner *pruner, Rows *rows, size_t partition_count) {
   uint64_t next = (uint64_t)PRUNE_GROWTH * pruner->top.count * partition_count;
