@@ -1,4 +1,5 @@
 -- The top two of each team. `rank` keeps all who tie for second; `row_number` keeps exactly two.
+-- For a few rows, put the function first: the bound then spares it from holding the others.
 CREATE TABLE scores(name TEXT, team TEXT, points INTEGER);
 INSERT INTO scores VALUES
   ('ada', 'red', 70), ('bo', 'blue', 95), ('cy', 'red', 88), ('di', 'blue', 70),
