@@ -79,9 +79,7 @@ static int table_disconnect(sqlite3_vtab *vtab) {
   return SQLITE_OK;
 }
 
-/* A new statement looks its table up anew: after sqlite3_deserialize, no old one can tell. */
 static int table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
-  ((FunctionTable *)vtab)->memo.is_doubted = true;
   return idemp_plan_choose(((FunctionTable *)vtab)->function, info);
 }
 

@@ -15,7 +15,7 @@ int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *functi
   kept->rows->result = allocate_zeroed(function->result_size);
   if (!kept->rows->result)
     return SQLITE_NOMEM;
-  kept->literal_source = plan->literal_source;
+  kept->literal_arguments = plan->literal_arguments;
   kept->last_column = plan->last_column;
   Demand demand = {kept->arguments, plan->last_column, plan->top, memo};
   return function->compute(call, &demand, kept->rows->result);
@@ -41,7 +41,7 @@ static bool is_same_argument(sqlite3_value *a, sqlite3_value *b) {
 }
 
 bool idemp_kept_matches(const KeptResult *kept, const Plan *plan) {
-  if (plan->literal_source && plan->literal_source == kept->literal_source)
+  if (plan->literal_arguments && plan->literal_arguments == kept->literal_arguments)
     return true;
   for (int i = 0; i < MAX_ARGUMENTS; i++)
     if (!is_same_argument(kept->arguments[i], plan->arguments[i]))

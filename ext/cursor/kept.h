@@ -8,7 +8,7 @@
 typedef struct {
   IndexedResult *rows;
   sqlite3_value *arguments[MAX_ARGUMENTS];
-  const void *literal_source;
+  const void *literal_arguments;
   int last_column;      /* that it was computed for */
   uint64_t fingerprint; /* 0 until it is asked for */
 } KeptResult;

@@ -16,7 +16,7 @@ enum { ROLE_ARGUMENT = '0', ROLE_VALUE_BOUND = 'v', MAX_BOUNDS = 4 };
 enum {
   LITERAL = 'l',
   MAY_MOVE = 'm',
-  LIKELY_TO_MOVE = 'w' /* an equality, as in a join or an IN */
+  LIKELY_TO_MOVE = 'j' /* an equality, as in a join or an IN */
 };
 
 /* The idxStr. A column is a letter from 'a', which makes NO_COLUMN a backquote. */
@@ -76,7 +76,8 @@ static int take_argument(sqlite3_index_info *info, int column, int argument, Pla
   return rc;
 }
 
-/* The test that a constraint can serve as. An IN on values would bring rows out of their order. */
+/* The test that a constraint can serve as. An IN on values would bring rows in its members' order.
+ */
 static Test test_of_bound(const TableFunction *function, sqlite3_index_info *info, int i) {
   int column = info->aConstraint[i].iColumn;
   if (column < 0 || column >= function->column_count)
@@ -138,10 +139,11 @@ static void take_bounds(const TableFunction *function, sqlite3_index_info *info,
 static void watch_value_bounds(const TableFunction *function, sqlite3_index_info *info,
                                PlanText *text) {
   int column = value_column_of(function);
+  if (column == NO_COLUMN)
+    return;
   for (int i = 0, room = MAX_BOUNDS; i < info->nConstraint && room > 0; i++) {
     Test test = idemp_test_of(&info->aConstraint[i]);
-    if (test && !is_equality(test) && info->aConstraint[i].iColumn == column &&
-        column != NO_COLUMN) {
+    if (test && !is_equality(test) && info->aConstraint[i].iColumn == column) {
       take_value(info, i, text, ROLE_VALUE_BOUND);
       room--;
     }
@@ -192,7 +194,7 @@ int idemp_plan_read(Call *call, const TableFunction *function, const char *text,
                     sqlite3_value **values, Plan *plan) {
   const PlanText *letters = (const PlanText *)text;
   *plan = (Plan){
-      .literal_source = letters->argument_steadiness == LITERAL ? text : NULL,
+      .literal_arguments = letters->argument_steadiness == LITERAL ? text : NULL,
       .last_column = letters->last_column - 'a',
       .key_column = letters->key_column - 'a',
       .bounds.collation = (Collation)(letters->collation - 'a'),

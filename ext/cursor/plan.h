@@ -8,7 +8,7 @@
 /* What one run of a cursor is asked for. */
 typedef struct {
   sqlite3_value *arguments[MAX_ARGUMENTS];
-  const void *literal_source; /* unless NULL, plans that share this have the same arguments */
+  const void *literal_arguments; /* if they are that, the idxStr's address, which names them */
   int last_column;
   int key_column; /* that the bounds are on; may be NO_COLUMN */
   Bounds bounds;

@@ -98,6 +98,7 @@ void idemp_index_free(ResultIndex *index) {
   index->order = NULL;
 }
 
+/* Any further bound on the id is left to SQLite, which tests them all again. */
 static Selection select_id(IndexedResult *rows, Value id) {
   size_t place = 0;
   bool is_found = id.type == SQLITE_INTEGER &&
@@ -204,12 +205,14 @@ static int apply_order(Call *call, const Plan *plan, Selection *selection) {
 
 /* `value` is declared INTEGER, so SQLite would read '2015' as a number, which is below all dates.
  */
-static int refuse_year_among_dates(Call *call, const IndexedResult *rows, int year) {
+static int refuse_year_among_dates(Call *call, IndexedResult *rows, int year) {
   Value cell = null_value();
   for (size_t place = 0; place < rows->result->count && cell.type == SQLITE_NULL; place++)
     cell = cell_at(rows, value_column_of(rows->function), place);
   int rc = convert_text(call, &cell, SQLITE_UTF8);
-  if (rc != SQLITE_OK || cell.type != SQLITE_TEXT || idemp_figure_of(cell) != AN_ISO_DATE)
+  rows->lacks_dates =
+      rc != SQLITE_OK || cell.type != SQLITE_TEXT || idemp_figure_of(cell) != AN_ISO_DATE;
+  if (rows->lacks_dates)
     return rc;
   return idemp_fail(
       call, SQLITE_ERROR,
@@ -222,7 +225,8 @@ int idemp_selection_begin(Call *call, IndexedResult *rows, const Plan *plan, Sel
   idemp_selection_free(selection);
   if (plan->bounds.is_empty)
     return SQLITE_OK;
-  int rc = plan->year ? refuse_year_among_dates(call, rows, plan->year) : SQLITE_OK;
+  int rc = plan->year && !rows->lacks_dates ? refuse_year_among_dates(call, rows, plan->year)
+                                            : SQLITE_OK;
   if (rc != SQLITE_OK)
     return rc;
   if (plan->key_column == NO_COLUMN)

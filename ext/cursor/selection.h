@@ -17,6 +17,7 @@ typedef struct {
   const TableFunction *function;
   Result *result;
   Inverse inverse;
+  bool lacks_dates;      /* false until that has been looked into */
   ResultIndex indexes[]; /* one for each column */
 } IndexedResult;
 

@@ -27,14 +27,13 @@ typedef struct {
   TopUnit top_unit; /* the rows that an upper bound on it leaves */
 } ResultColumn;
 
-/* The first member of each function's own result. */
+/* The first member of each function's own result. The cursor frees its arrays. */
 typedef struct {
   size_t count;
   Runs *sections; /* NULL for just one */
   Omissions omissions;
-  /* Where the column of ids is rows that ascend by id, put in an order: those, and that. */
-  const Ids *ids;
-  int64_t *order;
+  int64_t *order; /* NULL, or the row at each place (see sort/rank.h) */
+  const Ids *ids; /* with an order: each row's, ascending */
 } Result;
 
 /* The rows left out of a place's section. */

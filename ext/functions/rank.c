@@ -99,8 +99,11 @@ static Value any_rank_cell(const Ranked *ranked, int column, size_t place) {
 
 /* The commonest columns have functions of their own, which take a third of the instructions. */
 static Value rank_cell(const Result *result, int column, size_t place) {
-  static Value (*const cells[])(const Ranked *, int, size_t) = {id_cell, value_cell, any_rank_cell,
-                                                                plain_rank_cell};
+  static Value (*const cells[])(const Ranked *, int,
+                                size_t) = {[RANK_ID] = id_cell,
+                                           [RANK_VALUE] = value_cell,
+                                           [FIRST_RANK + ROW_NUMBER] = any_rank_cell,
+                                           [FIRST_RANK + RANK] = plain_rank_cell};
   return (column <= FIRST_RANK + RANK ? cells[column] : any_rank_cell)((const Ranked *)result,
                                                                        column, place);
 }

@@ -65,15 +65,23 @@ static inline int append_value(Call *call, Column *column, Value value) {
   return idemp_column_append(call, column, value);
 }
 
-/* Whether an argument is one more number among its like, whose key put_key can take. */
-static inline bool fetch_plain_key(const Column *column, sqlite3_value *argument, int64_t *key) {
-  int type = sqlite3_value_type(argument);
-  if (type == SQLITE_INTEGER && column->form == INTEGER_KEYS)
-    *key = sqlite3_value_int64(argument);
-  else if (type != SQLITE_FLOAT || column->form != REAL_KEYS ||
-           (*key = key_of_real(sqlite3_value_double(argument))) == key_of_real(-0.0))
+/* One more number among its like, which is most of what is ever read: put_key can take its key. */
+static inline bool is_plain(const Column *column, Value value, int64_t *key) {
+  if (value.type == SQLITE_INTEGER && column->form == INTEGER_KEYS)
+    *key = value.integer;
+  else if (column->form == REAL_KEYS && has_real_key(value))
+    *key = key_of_real(value.real);
+  else
     return false;
   return has_room_for(&column->keys, *key);
+}
+
+/* The same, for an argument. Text is left untouched. */
+static inline bool fetch_plain_key(const Column *column, sqlite3_value *argument, int64_t *key) {
+  int type = sqlite3_value_type(argument);
+  if (type == SQLITE_INTEGER)
+    return is_plain(column, integer_value(sqlite3_value_int64(argument)), key);
+  return type == SQLITE_FLOAT && is_plain(column, real_value(sqlite3_value_double(argument)), key);
 }
 
 /* Undoes the last append, but for any change of form. An empty column stays empty. */

@@ -77,13 +77,6 @@ static inline int keep_row(Intake *intake, bool is_grouped, uint32_t group) {
   return idemp_prune(call, &intake->pruner, rows, count_partitions(intake));
 }
 
-/* One more number among its like, which is most of what is ever read, needs no thought. */
-static inline bool is_plain(const Column *column, Value value) {
-  return column->keys.count > column->keys.null_count &&
-         (column->form == INTEGER_KEYS ? value.type == SQLITE_INTEGER
-                                       : column->form == REAL_KEYS && has_real_key(value));
-}
-
 static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   Intake *intake = (Intake *)scan;
   Rows *rows = intake->rows;
@@ -100,9 +93,11 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   }
   for (int i = 0; i < rows->order.term_count && rc == SQLITE_OK; i++) {
     Value value = values[first_term + i];
-    rc = is_plain(&rows->terms[i], value)
-             ? append_value(scan->call, &rows->terms[i], value)
-             : take_term(intake, i, value, origins ? origins[first_term + i] : NULL);
+    int64_t key = 0;
+    if (is_plain(&rows->terms[i], value, &key))
+      put_key(&rows->terms[i].keys, key);
+    else
+      rc = take_term(intake, i, value, origins ? origins[first_term + i] : NULL);
   }
   uint32_t group = 0;
   if (rc == SQLITE_OK && first_term > 0)

@@ -14,27 +14,52 @@ static bool is_watched(const Relation *relation, const char *name) {
          (strcmp(relation->schema, "main") == 0 || strcmp(relation->schema, "temp") == 0);
 }
 
-static int watch_schema(Call *call, Memo *memo) {
-  int rc = sqlite3_prepare_v3(call->db, "SELECT ? FROM main.sqlite_master LIMIT 0", -1,
-                              SQLITE_PREPARE_PERSISTENT, &memo->canary, NULL);
+/* An authorizer may hide it, and then the table is looked up every time. */
+static int note_definition(Call *call, sqlite3_stmt *row, void *definition) {
+  const char *text = (const char *)sqlite3_column_text(row, 0);
+  (void)call;
+  return text ? copy_text(definition, text) : SQLITE_OK;
+}
+
+static int watch_table(Call *call, Memo *memo) {
+  int rc = idemp_prepare_kept(
+      call->db,
+      sqlite3_mprintf(
+          "SELECT sql, ? FROM %s.sqlite_master WHERE name = %Q AND type = 'table' LIMIT 1",
+          memo->relation.schema, memo->relation.name),
+      &memo->canary);
   if (rc != SQLITE_OK)
     return idemp_pass_on_error(call, rc);
-  return sqlite3_bind_pointer(memo->canary, 1, memo, "idemperm memo", forget_canary);
+  sqlite3_bind_pointer(memo->canary, 1, memo, "idemperm memo", forget_canary);
+  return idemp_each_row(call, memo->canary, note_definition, &memo->definition);
+}
+
+/* sqlite3_deserialize changes the definition unannounced. A new temp table changes only the schema.
+ */
+static int check_table(Call *call, Memo *memo, bool *is_unchanged) {
+  char *definition = NULL;
+  int rc = idemp_each_row(call, memo->canary, note_definition, &definition);
+  *is_unchanged = definition && strcmp(definition, memo->definition) == 0 &&
+                  !sqlite3_stmt_status(memo->canary, SQLITE_STMTSTATUS_REPREPARE, 0);
+  sqlite3_free(definition);
+  return rc;
 }
 
 int idemp_memo_open(Call *call, Memo *memo, const char *name) {
-  if (memo->canary && !memo->is_doubted && is_watched(&memo->relation, name)) {
-    int rc = idemp_each_row(call, memo->canary, idemp_note_any_row, &memo->is_doubted);
-    if (rc != SQLITE_OK || !sqlite3_stmt_status(memo->canary, SQLITE_STMTSTATUS_REPREPARE, 0))
-      return rc;
-  }
+  bool is_unchanged = false;
+  int rc = memo->canary && memo->definition && is_watched(&memo->relation, name)
+               ? check_table(call, memo, &is_unchanged)
+               : SQLITE_OK;
+  if (rc != SQLITE_OK || is_unchanged)
+    return rc;
   idemp_memo_close(memo);
-  int rc = idemp_relation_open(call, name, &memo->relation);
-  return rc == SQLITE_OK && is_watched(&memo->relation, name) ? watch_schema(call, memo) : rc;
+  rc = idemp_relation_open(call, name, &memo->relation);
+  return rc == SQLITE_OK && is_watched(&memo->relation, name) ? watch_table(call, memo) : rc;
 }
 
 void idemp_memo_close(Memo *memo) {
   sqlite3_finalize(memo->canary);
+  sqlite3_free(memo->definition);
   idemp_relation_close(&memo->relation);
   *memo = (Memo){0};
 }

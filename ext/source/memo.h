@@ -1,6 +1,6 @@
 /*
  * The table that a function last read. Looking one up takes four statements, which is longer than
- * sorting a hundred rows; seeing that the schema is unchanged takes one step.
+ * sorting a hundred rows; seeing that it is unchanged takes one that is already prepared.
  */
 #ifndef IDEMP_SOURCE_MEMO_H
 #define IDEMP_SOURCE_MEMO_H
@@ -10,8 +10,8 @@
 /* All zeros is empty. It must not be moved. */
 typedef struct {
   Relation relation;
-  sqlite3_stmt *canary; /* SQLite prepares it again once the main or the temp schema changes */
-  bool is_doubted;
+  sqlite3_stmt *canary; /* reads the table's SQL, and is prepared again when a schema changes */
+  char *definition;     /* what it first read */
 } Memo;
 
 /* As idemp_relation_open, into memo->relation, unless that is there already. */

@@ -77,10 +77,13 @@ static int cut_to_top(Call *call, Top top, Rows *rows, size_t partition_count) {
     rc = idemp_rows_order(call, rows, &order, &partitions);
   if (rc == SQLITE_OK)
     rc = idemp_runs_of(order, rows->terms[0].keys.count, &ties);
+  /* A top may end among ties, and then their ids decide. `ties` keeps the classes as they were. */
   if (rc == SQLITE_OK && top.unit == FIRST_ROWS && !idemp_ids_ascend(&rows->ids))
     rc = idemp_column_order(call, &rows->ids.stored, direction_of(false), &order);
-  if (rc == SQLITE_OK)
-    rc = idemp_rows_rearrange(call, rows, order, gather_tops(rows, order, partitions, ties));
+  if (rc == SQLITE_OK) {
+    size_t kept = gather_tops(rows, order, partitions, ties);
+    rc = idemp_rows_rearrange(call, rows, order, kept);
+  }
   sqlite3_free(order);
   sqlite3_free(partitions);
   sqlite3_free(ties);
@@ -97,6 +100,9 @@ bool idemp_omit_last_row(Rows *rows, uint32_t partition) {
   Value value = value_at(column, column->keys.count - 1);
   Value last = value_at(column, omission->last_row);
   Direction direction = rows->order.terms[0].direction;
+  /* RTRIM would trim a long cutoff again for every short row. */
+  if (column->collation == COLLATE_RTRIM && last.size / 16 > value.size)
+    return false;
   bool has_null = value.type == SQLITE_NULL || last.type == SQLITE_NULL;
   bool is_reversed = has_null ? direction.nulls == NULLS_LAST : direction.descending;
   if (compare_values(is_reversed ? last : value, is_reversed ? value : last, column->collation) <=

@@ -77,7 +77,7 @@ static int read_relation(Call *call, Request request, const Relation *relation, 
                          : rc;
 }
 
-/* Whether a second reading would find the same rows. */
+/* Whether a second reading would find the same rows, unless the host writes between its steps. */
 static bool can_read_again(Call *call, const Relation *relation) {
   return relation->kind == A_TABLE && idemp_count_statements(call->db).writing == 0;
 }

@@ -81,6 +81,29 @@ static void test_a_change_between_rows(void) {
   close_db(db);
 }
 
+/* Both images have the same schema version, so no statement is prepared again. */
+static void test_deserializing(void) {
+#if SQLITE_VERSION_NUMBER >= 3036000
+  static const char *const tables[] = {"a INTEGER PRIMARY KEY, b, x",
+                                       "a, b INTEGER PRIMARY KEY, x"};
+  sqlite3 *db = open_db(":memory:");
+  sqlite3_stmt *query = NULL;
+  for (int i = 0; i < 2; i++) {
+    sqlite3 *other = open_db(":memory:");
+    run(other, sql("CREATE TABLE t(%s) WITHOUT ROWID; INSERT INTO t VALUES (1, 2, 3)", tables[i]));
+    sqlite3_int64 size = 0;
+    unsigned char *image = sqlite3_serialize(other, "main", &size, 0);
+    close_db(other);
+    CHECK(sqlite3_deserialize(db, "main", image, size, size, SQLITE_DESERIALIZE_FREEONCLOSE) ==
+          SQLITE_OK);
+    query = query ? query : prepare(db, "SELECT id FROM idemp_rank('t', 'x')");
+    expect_first(query, i + 1, NULL);
+  }
+  sqlite3_finalize(query);
+  close_db(db);
+#endif
+}
+
 static void test_a_host_that_finalizes_everything(void) {
   sqlite3 *db = open_db(":memory:");
   run(db, "CREATE TABLE t(x); INSERT INTO t VALUES (1)");
@@ -102,6 +125,7 @@ int main(void) {
   close_db(other);
   remove(FILE_NAME);
   test_a_change_between_rows();
+  test_deserializing();
   test_a_host_that_finalizes_everything();
   return 0;
 }
