@@ -16,7 +16,7 @@
 extern "C" {
 #endif
 
-#define IDEMP_VERSION "0.1.0"
+#define IDEMP_VERSION "0.2.0"
 #define IDEMP_MAX_COUNT (INT32_MAX - 1)
 
 /* ---- The tuned sort and rank, for any keys ---- */
