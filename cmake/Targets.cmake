@@ -11,6 +11,9 @@ function(idemperm_set_warnings target)
       $<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes -Wmissing-prototypes>
       $<$<BOOL:${IDEMPERM_WERROR}>:-Werror>)
   endif()
+  if(MINGW) # whose isnan and isinf pass a double as a float, in a branch that is not taken
+    target_compile_options(${target} PRIVATE -Wno-float-conversion)
+  endif()
 endfunction()
 
 function(idemperm_configure_sources target)
@@ -33,6 +36,9 @@ function(idemperm_add_module target)
     set_target_properties(${target} PROPERTIES SUFFIX .dylib)
   elseif(MINGW)
     target_link_options(${target} PRIVATE -static-libgcc)
+  elseif(UNIX AND NOT EMSCRIPTEN)
+    # SQLite loads with RTLD_GLOBAL, and a copy of the file must not call the original's entry point.
+    target_link_options(${target} PRIVATE LINKER:-Bsymbolic)
   endif()
 endfunction()
 
