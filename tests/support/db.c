@@ -1,11 +1,18 @@
 #include "support/db.h"
 
+#include "idemperm.h"
+
 #include <stdarg.h>
 #include <string.h>
 
 int load_module(sqlite3 *db, const char *path) {
+#ifdef __EMSCRIPTEN__
+  (void)path; /* Nothing can be loaded, so the extension is linked in. */
+  return sqlite3_idemperm_init(db, NULL, NULL);
+#else
   sqlite3_enable_load_extension(db, 1);
   return sqlite3_load_extension(db, path, "sqlite3_idemperm_init", NULL);
+#endif
 }
 
 sqlite3 *open_db(const char *path) {
