@@ -27,6 +27,7 @@ include(cmake/Targets.cmake)
 
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/Install.cmake)
+  include(bindings/Embedding.cmake OPTIONAL) # which the Python and Node packages leave out
   find_program(IDEMPERM_SQLITE_SHELL sqlite3)
   if(IDEMPERM_SQLITE_SHELL)
     set(shell "${IDEMPERM_SQLITE_SHELL}")

@@ -14,10 +14,13 @@ write_basic_package_version_file(idempermConfigVersion.cmake COMPATIBILITY AnyNe
 install(FILES "${PROJECT_BINARY_DIR}/idempermConfigVersion.cmake"
         DESTINATION "${package_directory}")
 
-add_custom_target(amalgamation
+set(amalgamation "${PROJECT_BINARY_DIR}/amalgamation")
+file(GLOB_RECURSE amalgamated CONFIGURE_DEPENDS ext/*)
+add_custom_command(OUTPUT "${amalgamation}/idemperm.c"
   COMMAND ${CMAKE_COMMAND} "-DEXT=${PROJECT_SOURCE_DIR}/ext" "-DVERSION=${PROJECT_VERSION}"
-          "-DOUT=${PROJECT_BINARY_DIR}/amalgamation" -P "${CMAKE_CURRENT_LIST_DIR}/Amalgamate.cmake"
-  VERBATIM)
+          "-DOUT=${amalgamation}" -P "${CMAKE_CURRENT_LIST_DIR}/Amalgamate.cmake"
+  DEPENDS ${amalgamated} LICENSE cmake/Amalgamate.cmake VERBATIM)
+add_custom_target(amalgamation DEPENDS "${amalgamation}/idemperm.c")
 
 set(CPACK_GENERATOR TGZ)
 find_program(IDEMPERM_DPKG dpkg)

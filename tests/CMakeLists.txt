@@ -30,6 +30,14 @@ endfunction()
 
 add_subdirectory(unit)
 
+# Defined everywhere, so that clang-tidy has its compile command.
+idemperm_add_program(test_wasm EXCLUDE_FROM_ALL hosts/test_wasm.c)
+if(EMSCRIPTEN)
+  add_test(NAME hosts/wasm COMMAND test_wasm)
+  # Every test has the whole amalgamation, so none needs the static library.
+  set_property(TARGET test_tree PROPERTY LINK_LIBRARIES idemperm_support)
+endif()
+
 # The rest use the system's SQLite, whatever this build was given.
 if(NOT CMAKE_CROSSCOMPILING AND NOT IDEMPERM_SQLITE_DIR)
   add_subdirectory(sql)
