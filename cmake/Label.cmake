@@ -1,0 +1,40 @@
+# Fails unless the binary MODULE is what LABEL says: linux-x64, linux-arm64 or win32-x64. A Linux
+# label also promises to need nothing newer than glibc GLIBC.
+cmake_minimum_required(VERSION 3.21)
+
+function(read_bytes variable offset count)
+  file(READ "${MODULE}" bytes OFFSET ${offset} LIMIT ${count} HEX)
+  set(${variable} "${bytes}" PARENT_SCOPE)
+endfunction()
+
+set(found "another platform")
+read_bytes(magic 0 6)
+if(magic STREQUAL "7f454c460201") # ELF, 64-bit and little-endian
+  read_bytes(machine 18 2)
+  if(machine STREQUAL "3e00")
+    set(found linux-x64)
+  elseif(machine STREQUAL "b700")
+    set(found linux-arm64)
+  endif()
+elseif(magic MATCHES "^4d5a") # MZ, which points to the PE header
+  read_bytes(offset 60 2)
+  string(REGEX REPLACE "(..)(..)" "0x\\2\\1" offset "${offset}")
+  math(EXPR offset "${offset}")
+  read_bytes(header ${offset} 6)
+  if(header STREQUAL "504500006486")
+    set(found win32-x64)
+  endif()
+endif()
+if(NOT found STREQUAL LABEL)
+  message(FATAL_ERROR "${MODULE}:\n labelled ${LABEL}, but built for ${found}")
+endif()
+
+if(LABEL MATCHES "^linux")
+  file(STRINGS "${MODULE}" versions REGEX "^GLIBC_")
+  list(TRANSFORM versions REPLACE "^GLIBC_" "")
+  list(SORT versions COMPARE NATURAL)
+  list(POP_BACK versions newest)
+  if(NOT newest VERSION_LESS_EQUAL GLIBC OR NOT newest MATCHES "^[0-9]")
+    message(FATAL_ERROR "${MODULE}:\n labelled for glibc ${GLIBC}, but needs '${newest}'")
+  endif()
+endif()
