@@ -1,7 +1,7 @@
 # The module in real hosts: each one's own test, and its example from the install page.
 function(idemperm_add_host_tests heading language interpreter script)
   add_test(NAME hosts/${heading} COMMAND "${interpreter}" "${CMAKE_CURRENT_SOURCE_DIR}/${script}")
-  add_test(NAME docs/${heading} COMMAND ${CMAKE_COMMAND} -DHEADING=${heading} -DLANGUAGE=${language}
+  add_test(NAME docs/${heading} COMMAND ${CMAKE_COMMAND} "-DHEADING=From ${heading}" -DLANGUAGE=${language}
            "-DINTERPRETER=${interpreter}" "-DMODULE=$<TARGET_FILE:idemperm>"
            "-DPAGE=${PROJECT_SOURCE_DIR}/docs/install.md"
            -P "${PROJECT_SOURCE_DIR}/tests/docs/run_host.cmake")

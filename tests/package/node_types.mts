@@ -1,0 +1,12 @@
+// For tsc, against the installed package, as an ES module and again as CommonJS.
+import { DatabaseSync } from "node:sqlite";
+import BetterSqlite3 from "better-sqlite3";
+import { getLoadablePath, load } from "idemperm";
+import Libsql from "libsql";
+
+getLoadablePath() satisfies string;
+load(new DatabaseSync(":memory:", { allowExtension: true }));
+load(new BetterSqlite3(":memory:"));
+load(new Libsql(":memory:"));
+// @ts-expect-error: a file's name is not a connection
+load("app.db");
