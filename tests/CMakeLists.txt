@@ -34,7 +34,8 @@ add_subdirectory(unit)
 idemperm_add_program(test_wasm EXCLUDE_FROM_ALL hosts/test_wasm.c)
 if(EMSCRIPTEN)
   add_test(NAME hosts/wasm COMMAND test_wasm)
-  # Every test has the whole amalgamation, so none needs the static library.
+  # Every test has the whole amalgamation and loads nothing, so the libraries need not be compiled.
+  set_property(TARGET idemperm_small PROPERTY SOURCES $<TARGET_OBJECTS:idemperm_wasm>)
   set_property(TARGET test_tree PROPERTY LINK_LIBRARIES idemperm_support)
 endif()
 
