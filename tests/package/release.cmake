@@ -37,7 +37,7 @@ expect_output("the loadable module" "${output}" "${version}")
 
 enter(amalgamation)
 file(ARCHIVE_EXTRACT INPUT "${stem}-amalgamation.tar.gz" DESTINATION "${directory}")
-must_run(cc -Werror -shared -fPIC idemperm.c -o idemperm.so) # a macro defined twice is only a warning
+must_run(cc -Werror -shared -fPIC idemperm.c -o idemperm.so)
 must_run(sqlite3 -init /dev/null :memory: ".load ./idemperm" "SELECT idemp_version()")
 expect_output("the amalgamation" "${output}" "${version}")
 
