@@ -36,9 +36,6 @@ function(idemperm_add_module target)
     set_target_properties(${target} PROPERTIES SUFFIX .dylib)
   elseif(MINGW)
     target_link_options(${target} PRIVATE -static-libgcc)
-  elseif(UNIX AND NOT EMSCRIPTEN)
-    # SQLite loads with RTLD_GLOBAL, and a copy of the file must not call the original's entry point.
-    target_link_options(${target} PRIVATE LINKER:-Bsymbolic)
   endif()
 endfunction()
 

@@ -51,7 +51,8 @@ static int register_all(sqlite3 *db, bool removing) {
   return rc == SQLITE_OK || removing ? idemp_register_ranking(db, removing) : rc;
 }
 
-IDEMP_EXPORT int sqlite3_idemperm_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+/* No exported name is called from within: in a copy of the file, it would lead to the original. */
+static int load_into(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
   if (idemp_adopt_host(api, error) != SQLITE_OK)
     return SQLITE_ERROR;
   /* Under SELECT load_extension(...) nothing can be replaced, and a second load has no need to. */
@@ -66,11 +67,15 @@ IDEMP_EXPORT int sqlite3_idemperm_init(sqlite3 *db, char **error, const sqlite3_
   return rc;
 }
 
+IDEMP_EXPORT int sqlite3_idemperm_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+  return load_into(db, error, api);
+}
+
 #ifndef SQLITE_CORE
 /* SQLite tries this name before one made from the file's, so the file may be renamed. */
 IDEMP_EXPORT int sqlite3_extension_init(sqlite3 *db, char **error, const sqlite3_api_routines *api);
 
 int sqlite3_extension_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
-  return sqlite3_idemperm_init(db, error, api);
+  return load_into(db, error, api);
 }
 #endif
