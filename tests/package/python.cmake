@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.21)
 include("${CMAKE_CURRENT_LIST_DIR}/installing.cmake")
 
 set(ENV{PIP_NO_INDEX} 1)
+set(ENV{PIP_FIND_LINKS} /usr/share/python-wheels) # setuptools and wheel
 set(ENV{PIP_NO_CACHE_DIR} 1)
 set(python "${scratch}/venv/bin/python")
 set(directory "${scratch}")
