@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Draws the last "Every job" table of the benchmark's output as an SVG bar chart.
+"""Draws the last race through SQL in the benchmark's output as an SVG bar chart.
 
-Usage: tests/bench/run jobs | tests/bench/chart.py > docs/speed.svg
+Usage: tests/bench/run flights CSV | tests/bench/chart.py > docs/speed.svg
 """
 
 import sys
@@ -9,7 +9,7 @@ from html import escape
 from typing import NamedTuple
 
 SERIES = [("Built-in", "#9aa0a6"), ("Ours", "#1a73e8"), ("Floor", "#c6dafc")]
-WIDTH, LEFT, RIGHT, TOP, BAR, GAP = 760, 190, 130, 62, 14, 14
+WIDTH, LEFT, RIGHT, TOP, BAR, GAP = 800, 250, 130, 62, 14, 14
 
 
 class Table(NamedTuple):
@@ -18,11 +18,11 @@ class Table(NamedTuple):
 
 
 def read_table(text: str) -> Table:
-    _, found, section = text.rpartition("### Every job, ")
-    if not found:
-        sys.exit('the input has no "Every job" table')
-    title, *lines = section.split("\n#")[0].splitlines()
-    cells = [[cell.strip(" `") for cell in line.split("|")] for line in lines if line.startswith("|")]
+    races = [section for section in text.split("### ") if "| Built-in |" in section]
+    if not races:
+        sys.exit("the input has no race through SQL")
+    title, *lines = races[-1].splitlines()
+    cells = [[cell.strip().replace("`", "") for cell in line.split("|")] for line in lines if line.startswith("|")]
     rows = [dict(zip(cells[0], row)) for row in cells[2:]]
     return Table(title, [row for row in rows if row["Rows"] == rows[0]["Rows"]])
 
@@ -52,7 +52,7 @@ def draw(table: Table) -> str:
         y = TOP + r * step
         parts.append(label(LEFT - 10, y + 17, row["Job"], 'text-anchor="end" font-weight="bold"'))
         parts.append(label(LEFT - 10, y + 32, row["Input"], 'text-anchor="end"'))
-        for i, (name, colour) in enumerate(SERIES):
+        for i, (name, colour) in enumerate(series for series in SERIES if row[series[0]]):
             width = float(row[name]) * scale
             words = row[name] + (f" ({row['Faster by']} faster)" if name == "Ours" else "")
             parts += [bar(LEFT, y + i * BAR, width, colour), label(LEFT + width + 5, y + i * BAR + 10, words)]
