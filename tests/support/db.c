@@ -15,12 +15,16 @@ int load_module(sqlite3 *db, const char *path) {
 #endif
 }
 
-sqlite3 *open_db(const char *path) {
+sqlite3 *open_db_with(const char *path, const char *module) {
   sqlite3 *db = NULL;
   int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_URI;
   CHECK(sqlite3_open_v2(path, &db, flags, NULL) == SQLITE_OK);
-  CHECK(load_module(db, MODULE_PATH) == SQLITE_OK);
+  CHECK(load_module(db, module) == SQLITE_OK);
   return db;
+}
+
+sqlite3 *open_db(const char *path) {
+  return open_db_with(path, MODULE_PATH);
 }
 
 void close_db(sqlite3 *db) {

@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 int load_module(sqlite3 *db, const char *path);
+sqlite3 *open_db_with(const char *path, const char *module);
 sqlite3 *open_db(const char *path);
 
 /* Fails the test if a statement was left open. */

@@ -20,11 +20,15 @@ if(NOT CMAKE_CROSSCOMPILING)
   endif()
 endif()
 
+# The same source, in which a few rows reach every limit, and make a deep tree in several batches.
 idemperm_add_module(idemperm_small)
-target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000 IDEMP_MAX_CELL_BYTES=50000)
+target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000 IDEMP_MAX_CELL_BYTES=50000
+  IDEMP_NODE_BYTES=64 IDEMP_BATCH_BYTES=500 IDEMP_MAX_NOTED_BYTES=40)
 set_target_properties(idemperm_small PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-add_dependencies(test_limits idemperm_small)
-target_compile_definitions(test_limits PRIVATE SMALL_MODULE_PATH="$<TARGET_FILE:idemperm_small>")
+foreach(name limits ranking_random)
+  add_dependencies(test_${name} idemperm_small)
+  target_compile_definitions(test_${name} PRIVATE SMALL_MODULE_PATH="$<TARGET_FILE:idemperm_small>")
+endforeach()
 
 target_compile_definitions(test_tree PRIVATE SQLITE_CORE)
 target_link_libraries(test_tree PRIVATE idemperm_static idemperm_sqlite)
