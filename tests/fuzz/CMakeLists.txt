@@ -1,8 +1,13 @@
 # The tests run each target briefly, from a fixed seed. For a long run, call one with -max_total_time.
-foreach(name json packed order paper)
+function(idemperm_add_fuzzer name runs)
   add_executable(fuzz_${name} ${name}.c fuzz.c)
   idemperm_set_warnings(fuzz_${name})
   target_link_libraries(fuzz_${name} PRIVATE idemperm_static idemperm_support -fsanitize=fuzzer)
-  add_test(NAME fuzz/${name} COMMAND fuzz_${name} -seed=1 -runs=30000 -max_len=200 -timeout=20
+  add_test(NAME fuzz/${name} COMMAND fuzz_${name} -seed=1 -runs=${runs} -max_len=200 -timeout=20
            -dict=${CMAKE_CURRENT_SOURCE_DIR}/words.dict)
+endfunction()
+
+foreach(name json packed order paper)
+  idemperm_add_fuzzer(${name} 30000)
 endforeach()
+idemperm_add_fuzzer(nodes 1000)

@@ -7,7 +7,9 @@ foreach(source IN LISTS sources)
 endforeach()
 
 target_link_libraries(test_hosts PRIVATE ${CMAKE_DL_LIBS})
-target_compile_definitions(test_packed PRIVATE FIXTURES_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+foreach(name packed ranking_format)
+  target_compile_definitions(test_${name} PRIVATE FIXTURES_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+endforeach()
 
 # An emulated program cannot use this system's locales.
 if(NOT CMAKE_CROSSCOMPILING)
@@ -25,7 +27,9 @@ idemperm_add_module(idemperm_small)
 target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000 IDEMP_MAX_CELL_BYTES=50000
   IDEMP_NODE_BYTES=64 IDEMP_BATCH_BYTES=500 IDEMP_MAX_NOTED_BYTES=40)
 set_target_properties(idemperm_small PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-foreach(name limits ranking_random)
+file(GLOB ranking_tests RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ranking_*.c)
+list(TRANSFORM ranking_tests REPLACE "\\.c$" "")
+foreach(name limits ${ranking_tests})
   add_dependencies(test_${name} idemperm_small)
   target_compile_definitions(test_${name} PRIVATE SMALL_MODULE_PATH="$<TARGET_FILE:idemperm_small>")
 endforeach()

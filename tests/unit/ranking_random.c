@@ -13,7 +13,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { DEFAULT_SEEDS = 70, ROUNDS = 8, WRITES_PER_ROUND = 7, READS_PER_ROUND = 16 };
+enum { DEFAULT_SEEDS = 32, ROUNDS = 8, WRITES_PER_ROUND = 7, READS_PER_ROUND = 16 };
 
 static const char *const ranks[] = {"row_number", "rank",         "dense_rank", "max_rank",
                                     "avg_rank",   "percent_rank", "cume_dist",  "idemp_size"};

@@ -1,0 +1,35 @@
+/* Any bytes in a stored ranking's nodes, under valid checksums. */
+#include "support/nodes.h"
+#include "fuzz/fuzz.h"
+
+/* Long leagues make a tree of three levels out of few rows. */
+static int64_t create_deep_board(sqlite3 *db) {
+  register_sealed(db);
+  create_board(db, 30);
+  run(db, "UPDATE scores SET league = printf('%s%.1500c%d', league, 'x', id), "
+          "points = points + 0.5 WHERE id % 2");
+  return integer_from(db, "SELECT count(*) FROM board_nodes");
+}
+
+/* The input is a list of edits: a node, an offset, a size, and that many bytes. */
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  static int64_t node_count;
+  sqlite3 *db = connect_with_input(data, size, SQLITE_BLOB);
+  if (node_count == 0)
+    node_count = create_deep_board(db);
+  run(db, "BEGIN");
+  for (size_t at = 0; at + 3 < size;) {
+    int64_t id = integer_from(
+        db, sql("SELECT id FROM board_nodes LIMIT %d, 1", (int)(data[at] % node_count)));
+    size_t length = 1 + data[at + 2] % 32U;
+    length = length < size - at - 3 ? length : size - at - 3;
+    /* The first entries of a node, or those that follow a long key. */
+    int offset = 8 + data[at + 1] + (data[at + 2] >= 192 ? 1500 : 0);
+    forge_node(db, id, offset, data + at + 3, (int)length);
+    at += 3 + length;
+  }
+  strain_board(db);
+  if (!sqlite3_get_autocommit(db))
+    run(db, "ROLLBACK");
+  return 0;
+}

@@ -1,0 +1,19 @@
+/* Forging a stored ranking's nodes, by what docs/ranking-format.md says of them. */
+#ifndef IDEMP_TESTS_NODES_H
+#define IDEMP_TESTS_NODES_H
+
+#include "support/board.h"
+
+/* Gives SQL the function sealed(id, bytes): the node with the checksum that it should have. */
+void register_sealed(sqlite3 *db);
+
+/* Puts these bytes at an offset in a node of `board`, and seals it. It needs register_sealed. */
+void forge_node(sqlite3 *db, int64_t id, int offset, const void *bytes, int size);
+
+/*
+ * Reads and writes `board`, whose nodes may hold anything. Each statement must end, and succeed or
+ * report damage. If the ranking passes its check, it must be right.
+ */
+void strain_board(sqlite3 *db);
+
+#endif

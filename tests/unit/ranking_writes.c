@@ -1,0 +1,203 @@
+/* The writes that random ones seldom reach: refused, under an open cursor, and in great numbers. */
+#include "support/board.h"
+
+#include <string.h>
+
+static sqlite3 *open_board(const char *module, int players) {
+  sqlite3 *db = open_db_with(":memory:", module);
+  create_board(db, players);
+  return db;
+}
+
+static void test_direct_writes(void) {
+  static const char *const writes[] = {
+      "INSERT INTO board(id, points) VALUES(1, 2)",
+      "INSERT INTO board DEFAULT VALUES",
+      "INSERT INTO board(board, idemp_event) VALUES('rebuild', 'rebuild')",
+      "UPDATE board SET points = 1",
+      "UPDATE board SET board = 'rebuild'",
+      "DELETE FROM board"};
+  sqlite3 *db = open_board(MODULE_PATH, 5);
+  for (size_t i = 0; i < COUNT_OF(writes); i++)
+    expect_error(db, writes[i], SQLITE_ERROR, "board cannot be written directly");
+  expect_error(db, "INSERT INTO board(board) VALUES('optimize')", SQLITE_ERROR,
+               "'optimize' is no command; expected 'rebuild' or 'integrity-check'");
+  expect_error(db, "SELECT _idemp_event(1)", SQLITE_ERROR, "private to idemperm");
+  expect_error(db, "SELECT _idemp_event(6, 1)", SQLITE_ERROR, "private to idemperm");
+  expect_error(db, "INSERT INTO board(idemp_event) VALUES(_idemp_event(3, 1))", SQLITE_CORRUPT_VTAB,
+               "damaged");
+  /* An event can only bring a row up to date. */
+  run(db, "INSERT INTO board(idemp_event) VALUES(_idemp_event(5, 1)), (_idemp_event(1, 99))");
+  expect_board(db);
+  close_db(db);
+}
+
+static void test_refused_rows(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db,
+      "CREATE TABLE t(k TEXT PRIMARY KEY, x); CREATE VIRTUAL TABLE board USING idemp_ranking(t, x);"
+      "BEGIN; INSERT INTO t VALUES('a', printf('%.999995c', 'x'))");
+  static const char *const policies[] = {"ABORT", "IGNORE", "FAIL", "REPLACE"};
+  for (size_t i = 0; i < COUNT_OF(policies); i++) {
+    expect_error(db, sql("INSERT OR %s INTO t VALUES('b', 1), (NULL, 2)", policies[i]),
+                 SQLITE_CONSTRAINT_NOTNULL, "a ranked row has NULL in");
+    expect_error(db, sql("UPDATE OR %s t SET x = x || 'x'", policies[i]), SQLITE_TOOBIG,
+                 "take 1000001 bytes, past the limit of 1000000");
+  }
+  run(db, "COMMIT;" CHECK_BOARD);
+  expect_rows(db, "SELECT k, length(x) FROM board", "a|999995");
+  close_db(db);
+}
+
+static void test_unseen_keys(void) {
+  sqlite3 *db = open_board(MODULE_PATH, 5);
+  run(db, "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT RAISE(IGNORE); END;"
+          "INSERT INTO scores(id, points) VALUES (-1, 1), (NULL, 2)");
+  expect_board(db);
+  /* Past the highest id that there can be, SQLite picks one at random. */
+  run(db, "INSERT INTO scores(id, points) VALUES (NULL, 1), (9223372036854775807, 3), (NULL, 4)");
+  expect_board(db);
+
+  /* REPLACE puts the default in a NULL's place, and then deletes the row that has it. */
+  run(db, "DROP TABLE board; DROP TABLE scores; CREATE TABLE scores(id INTEGER PRIMARY KEY, "
+          "league TEXT, points INTEGER, name NOT NULL DEFAULT 'p2' UNIQUE);" CREATE_BOARD);
+  add_scores(db, 1, 5);
+  run(db, "REPLACE INTO scores VALUES (9, 'a', 1, NULL)");
+  expect_rows(db, "SELECT count(*) FROM board", "5");
+  expect_board(db);
+  close_db(db);
+}
+
+static void test_foreign_keys(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "PRAGMA foreign_keys = ON; CREATE TABLE leagues(league TEXT PRIMARY KEY);"
+          "INSERT INTO leagues VALUES ('a'), ('b'), ('c');"
+          "CREATE TABLE scores(id INTEGER PRIMARY KEY, league TEXT REFERENCES leagues "
+          "ON DELETE CASCADE ON UPDATE CASCADE, points INTEGER, name);" CREATE_BOARD ";"
+          "CREATE VIRTUAL TABLE everyone USING idemp_ranking(scores, name)");
+  add_scores(db, 1, 30);
+  run(db, "UPDATE leagues SET league = 'z' WHERE league = 'a'; REPLACE INTO leagues VALUES('b')");
+  expect_rows(db, "SELECT league, count(*) FROM board GROUP BY league", "c|10 z|10");
+  expect_same(db, "SELECT id FROM everyone", "SELECT id FROM scores ORDER BY name");
+  expect_board(db);
+  close_db(db);
+}
+
+/* Runs `write`, ending in each row's id, as the row is read. Returns the ids. */
+static char *read_while_writing(sqlite3 *db, const char *filter, const char *write) {
+  sqlite3_str *ids = sqlite3_str_new(NULL);
+  sqlite3_stmt *reader = prepare(db, sql("SELECT id FROM board %s", filter));
+  int64_t most = integer_from(db, "SELECT count(*) FROM scores");
+  int rc;
+  while ((rc = sqlite3_step(reader)) == SQLITE_ROW) {
+    CHECK(most-- > 0);
+    int id = sqlite3_column_int(reader, 0);
+    sqlite3_str_appendf(ids, "%s%d", sqlite3_str_length(ids) ? " " : "", id);
+    run(db, sql("%s%d", write, id));
+  }
+  CHECK(rc == SQLITE_DONE && sqlite3_finalize(reader) == SQLITE_OK);
+  expect_board(db);
+  return sqlite3_str_finish(ids);
+}
+
+static void test_open_cursor(void) {
+  static const char *const filters[] = {"", "WHERE league = 'b' ORDER BY row_number DESC",
+                                        "WHERE points BETWEEN 3 AND 20", "WHERE id = 7"};
+  /* The first three leave the rest of the rows as they were. */
+  static const char *const writes[] = {
+      "DELETE FROM scores WHERE id = ",
+      "UPDATE scores SET league = '' WHERE id = ",
+      "SAVEPOINT s; DELETE FROM scores; ROLLBACK TO s; RELEASE s; SELECT ",
+      "UPDATE scores SET points = points - 2 WHERE id = ",
+      "UPDATE scores SET points = points + 2, league = league || 'z' WHERE id = ",
+      "INSERT INTO scores SELECT NULL, league, points, NULL FROM scores WHERE id = ",
+      "DELETE FROM scores WHERE id <> ",
+      "DELETE FROM scores WHERE league = 'b' OR id = "};
+  for (size_t filter = 0; filter < COUNT_OF(filters); filter++) {
+    for (size_t write = 0; write < COUNT_OF(writes); write++) {
+      sqlite3 *db = open_board(SMALL_MODULE_PATH, 24);
+      run(db, "BEGIN");
+      const char *query = sql("SELECT id FROM board %s", filters[filter]);
+      char *before = NULL;
+      CHECK(try_query(db, query, &before) == SQLITE_OK);
+      char *read = read_while_writing(db, filters[filter], writes[write]);
+      if (write < 3 && strcmp(read, before) != 0)
+        FAIL("%s under %s\n  gave %s\n  and not %s", filters[filter], writes[write], read, before);
+      sqlite3_free(read);
+      free(before);
+      close_db(db);
+    }
+  }
+}
+
+static void call_run(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  (void)argc;
+  run(sqlite3_context_db_handle(context), (const char *)sqlite3_value_text(argv[0]));
+}
+
+/* The write comes between two columns of one row. */
+static void test_write_within_a_row(void) {
+  sqlite3 *db = open_board(SMALL_MODULE_PATH, 0);
+  sqlite3_create_function(db, "run", 1, SQLITE_UTF8, NULL, call_run, NULL, NULL);
+  run(db, "INSERT INTO scores(id, points) VALUES (1, 10), (2, 20), (3, 30)");
+  expect_rows(
+      db, "SELECT rank, run('DELETE FROM scores WHERE id = 3'), max_rank FROM board WHERE id = 1",
+      "3|NULL|2");
+  expect_rows(db,
+              "SELECT id, run('"
+              "DELETE FROM scores WHERE id = ' || id), rank FROM board",
+              "2|NULL|NULL 1|NULL|NULL");
+  add_scores(db, 1, 30);
+  expect_rows(
+      db,
+      sql("SELECT count(run(%Q)), count(DISTINCT id) FROM board WHERE rank = 1 AND league = 'a'",
+          REBUILD_BOARD),
+      "0|1");
+
+  sqlite3_stmt *reader = prepare(db, "SELECT id FROM board");
+  CHECK(sqlite3_step(reader) == SQLITE_ROW);
+  expect_error(db, "DROP TABLE board", SQLITE_LOCKED, "locked");
+  sqlite3_finalize(reader);
+  expect_board(db);
+  close_db(db);
+}
+
+static void test_writes_that_read_it(void) {
+  sqlite3 *db = open_board(SMALL_MODULE_PATH, 60);
+  run(db, "DELETE FROM scores WHERE id IN (SELECT id FROM board WHERE row_number > 10)");
+  expect_rows(db, "SELECT count(*) FROM scores", "30");
+  run(db, "INSERT INTO scores(league, points) SELECT league, points - 1 FROM board");
+  expect_rows(db, "SELECT count(*) FROM scores", "60");
+  expect_board(db);
+  close_db(db);
+}
+
+static void test_space(void) {
+  sqlite3 *db = open_board(MODULE_PATH, 3000);
+  const char *count_nodes = "SELECT count(*) FROM board_nodes";
+  int64_t pages = 0;
+  for (int round = 0; round < 4; round++) {
+    run(db, "UPDATE scores SET id = id + 3000, points = points + 30");
+    if (round == 0)
+      pages = integer_from(db, "PRAGMA page_count");
+  }
+  CHECK(integer_from(db, "PRAGMA page_count") <= pages + pages / 4);
+  expect_board(db);
+  CHECK(integer_from(db, count_nodes) > 10);
+  run(db, "DELETE FROM scores WHERE id % 50");
+  expect_rows(db, count_nodes, "2");
+  expect_board(db);
+  close_db(db);
+}
+
+int main(void) {
+  test_direct_writes();
+  test_refused_rows();
+  test_unseen_keys();
+  test_foreign_keys();
+  test_open_cursor();
+  test_write_within_a_row();
+  test_writes_that_read_it();
+  test_space();
+  return 0;
+}
