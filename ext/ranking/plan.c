@@ -4,8 +4,10 @@
 
 #include <stdlib.h>
 
-/* IS NULL, which brings no value. */
-enum { TEST_NULL = '0' };
+enum {
+  TEST_NULL = '0',   /* IS NULL, which brings no value */
+  TEST_MEMBER = 'i', /* equal to one member of an IN */
+};
 
 /* The size is unknown here. A lookup costs more than a table's, so a join keeps the ranking
  * outside. */
@@ -49,7 +51,8 @@ static int equality_on_field(const Planner *planner, int field) {
 }
 
 static void take_constraint(Planner *planner, int i, int test, char subject, int number) {
-  sqlite3_str_appendf(planner->text, "%c%c%d ", test, subject, number);
+  sqlite3_str_appendf(planner->text, "%c%c%d ",
+                      idemp_is_in_operator(planner->info, i) ? TEST_MEMBER : test, subject, number);
   if (test != TEST_NULL)
     planner->info->aConstraintUsage[i].argvIndex = ++planner->value_count;
 }
@@ -184,6 +187,15 @@ static void apply_to_field(const Layout *layout, int field, Test test, Value val
   request->term_meets_number |= is_number(value);
 }
 
+static int note_listed_number(Request *request, int column, Value number) {
+  ListedNumber *listed = pool_array(&request->text, 1, sizeof *listed);
+  if (!listed)
+    return SQLITE_NOMEM;
+  *listed = (ListedNumber){column, number, request->listed};
+  request->listed = listed;
+  return SQLITE_OK;
+}
+
 int idemp_request_read(Call *call, const Layout *layout, int flags, const char *plan,
                        sqlite3_value **values, Request *request) {
   pool_free(&request->text);
@@ -191,13 +203,15 @@ int idemp_request_read(Call *call, const Layout *layout, int flags, const char *
   while (*plan != '.') {
     char *end = NULL;
     int number = (int)strtol(plan + 2, &end, 10);
-    Test test = *plan == TEST_NULL ? TEST_IS : (Test)*plan;
+    Test test = *plan == TEST_NULL ? TEST_IS : *plan == TEST_MEMBER ? TEST_EQUAL : (Test)*plan;
     const Term *field = plan[1] == 'f' ? &layout->fields[number] : NULL;
     Value value = null_value();
     if (*plan != TEST_NULL) {
       bool is_numeric = !field || layout->columns[field->column].affinity >= NUMERIC_AFFINITY;
       int rc = fetch_operand(call, *values++, is_numeric, field ? field->collation : COLLATE_BINARY,
                              request, &value);
+      if (rc == SQLITE_OK && *plan == TEST_MEMBER && !is_numeric && is_number(value))
+        rc = note_listed_number(request, field->column, value);
       if (rc != SQLITE_OK)
         return rc;
     }

@@ -17,6 +17,13 @@ enum {
 /* xBestIndex. */
 int idemp_ranking_plan(const Layout *layout, sqlite3_index_info *info);
 
+/* A member of an IN, on a column that may hold numbers as text. */
+typedef struct ListedNumber {
+  int column;
+  Value number;
+  const struct ListedNumber *next;
+} ListedNumber;
+
 /* What one run of a cursor is asked for. All zeros may be read into. */
 typedef struct {
   int flags;
@@ -25,6 +32,7 @@ typedef struct {
   Bounds term;                  /* on the first ordering column */
   bool term_meets_number;
   Bounds ranks[RANK_KINDS];
+  const ListedNumber *listed;
   bool is_empty;
   Pool text;
 } Request;

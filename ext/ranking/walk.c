@@ -248,7 +248,7 @@ static int begin_lookup(Call *call, Walk *walk) {
   const Layout *layout = layout_of(walk);
   int rc = fix_fields(call, walk, &walk->keys, layout->key_start, layout->key_count);
   if (rc == SQLITE_OK && walk->fixed_count < layout->key_count) {
-    walk->request = (Request){.text = walk->request.text};
+    walk->request = (Request){.listed = walk->request.listed, .text = walk->request.text};
     return begin_scan(call, walk);
   }
   bool found = false;
