@@ -1,6 +1,7 @@
 #include "ranking/cursor.h"
 
 #include "list/reading.h"
+#include "ranking/follow.h"
 #include "ranking/walk.h"
 
 typedef struct {
@@ -73,6 +74,8 @@ int idemp_ranking_filter(sqlite3_vtab_cursor *base, int flags, const char *plan,
   Call call = begin_ranking_call(ranking);
   cursor->has_values = false;
   int rc = idemp_link_require(&call, ranking);
+  if (rc == SQLITE_OK)
+    rc = idemp_follow_latest_write(&call, ranking);
   if (rc == SQLITE_OK)
     rc = idemp_request_read(&call, &ranking->layout, flags, plan, argv, &cursor->walk.request);
   if (rc == SQLITE_OK)

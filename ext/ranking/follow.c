@@ -80,13 +80,18 @@ static int note_key_of_event(Call *call, Ranking *ranking, sqlite3_value *const 
   return rc == SQLITE_OK ? note_key(call, ranking, values) : rc;
 }
 
-static int update_noted(Call *call, Ranking *ranking, size_t from) {
+static int update_from(Call *call, Ranking *ranking, size_t from) {
   Follower *follower = ranking->follower;
   int rc = SQLITE_OK;
   while (from < follower->noted.size && rc == SQLITE_OK)
     rc = idemp_update_row(call, ranking, &follower->updater, next_noted(follower, &from));
-  follower->newly_at = follower->write_at = follower->noted.size;
   return idemp_updater_finish(&follower->updater, rc);
+}
+
+static int update_noted(Call *call, Ranking *ranking, size_t from) {
+  Follower *follower = ranking->follower;
+  follower->newly_at = follower->write_at = follower->noted.size;
+  return update_from(call, ranking, from);
 }
 
 /* Past the highest rowid that there can be, SQLite picks one at random. */
@@ -166,11 +171,32 @@ int idemp_follow_event(Call *call, Ranking *ranking, const Event *event, int pol
   return take_event(call, ranking, event, policy);
 }
 
-/* ---- The end of a statement ---- */
+/* ---- A read in the middle of a write ---- */
 
 bool idemp_is_following(const Ranking *ranking) {
   return ranking->follower && ranking->follower->debt.has_begun;
 }
+
+/* The keys stay noted, since the write may yet be to come. */
+int idemp_follow_latest_write(Call *call, Ranking *ranking) {
+  Follower *follower = ranking->follower;
+  if (!follower || follower->debt.unanswered == 0)
+    return SQLITE_OK;
+  int rc = SQLITE_OK;
+  if (follower->debt.may_have_new_ids) {
+    int64_t last = 0;
+    rc = idemp_look_up_last_id(call, ranking, &last);
+    if (rc == SQLITE_OK)
+      rc = note_key(call, ranking, (Value[]){integer_value(last)});
+  }
+  if (rc == SQLITE_OK)
+    rc = update_from(call, ranking, follower->write_at);
+  /* The reader may be another statement, whose failure does not undo half a change. */
+  follower->debt.needs_rebuild |= rc != SQLITE_OK;
+  return rc;
+}
+
+/* ---- The end of a statement ---- */
 
 static bool ends_debt(const Ranking *ranking, int savepoint) {
   return idemp_is_following(ranking) && savepoint < ranking->follower->debt.savepoint_depth;

@@ -17,6 +17,9 @@ int idemp_follow_event(Call *call, Ranking *ranking, const Event *event, int pol
 /* Whether a statement that writes the table has yet to be seen through. */
 bool idemp_is_following(const Ranking *ranking);
 
+/* For a read by RETURNING, or by a trigger that fires between a write and the event after it. */
+int idemp_follow_latest_write(Call *call, Ranking *ranking);
+
 /* For when the savepoint of this number is released; -1 is the transaction. */
 int idemp_follow_to_end(Call *call, Ranking *ranking, int savepoint);
 

@@ -210,6 +210,9 @@ const char *random_schema_change(Random *random) {
       "AFTER UPDATE OF x ON t BEGIN UPDATE t SET y = OLD.x WHERE k = NEW.k; END",
       "AFTER DELETE ON t WHEN OLD.h = 0 BEGIN SELECT RAISE(IGNORE); END",
       "AFTER DELETE ON t BEGIN UPDATE t SET x = OLD.x WHERE k = 2; END",
+      "AFTER INSERT ON t BEGIN SELECT max(rank) FROM board; END",
+      "AFTER UPDATE ON t BEGIN SELECT rank FROM board WHERE k = NEW.k; SELECT RAISE(IGNORE); END",
+      "BEFORE INSERT ON t BEGIN SELECT rank FROM board LIMIT 1; END",
       "BEFORE DELETE ON t WHEN OLD.y = 0 BEGIN SELECT RAISE(FAIL, 'no'); END"};
   if (one_in(random, 3))
     return sql("DROP INDEX IF EXISTS late; CREATE UNIQUE INDEX late ON %s", PICK(random, indexes));

@@ -38,7 +38,7 @@ const char *random_literal(Random *random, const Schema *schema, char column);
 /* A statement that writes the table, and may break a constraint. It puts no NULL in the key. */
 const char *random_write(Random *random, const Schema *schema);
 
-/* Statements that replace a trigger or a unique index. */
+/* Statements that replace a unique index, or a trigger, which may read `board`. */
 const char *random_schema_change(Random *random);
 
 #endif

@@ -46,6 +46,9 @@ static const Scene scenes[] = {
     {PLAIN "UPDATE scores SET league = '1' WHERE id < 9", WARM,
      "SELECT rank FROM board WHERE league = 1 ORDER BY rank", 0},
     {WORDY, WARM, "SELECT * FROM board WHERE points = '3' AND name > 'P1'", 0},
+    {PLAIN "UPDATE scores SET league = '1' WHERE id < 9", WARM,
+     "SELECT rank FROM board WHERE league IN (SELECT 2 UNION SELECT id FROM scores WHERE id = 1)",
+     0},
     {WORDY, WARM, CHECK_BOARD, 0},
     {PLAIN, WARM, "INSERT INTO board(board) VALUES(7)", 0},
 
@@ -56,6 +59,8 @@ static const Scene scenes[] = {
     {WORDY, WARM "BEGIN", "UPDATE OR REPLACE scores SET rank = 4, points = 2 WHERE rank = 1", 0},
     {PLAIN "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT RAISE(IGNORE); END",
      WARM "BEGIN", "INSERT INTO scores VALUES (NULL, 'A', 3, 'x'), (50, 'B', 3, 'y')", 0},
+    {PLAIN "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT rank FROM board LIMIT 1; END",
+     WARM, "INSERT INTO scores VALUES (NULL, 'A', 3, 'x')", 0},
     {PLAIN "CREATE UNIQUE INDEX late ON scores(lower(name))", WARM,
      "REPLACE INTO scores VALUES (41, 'A', 3, 'p2')", 0},
     {PLAIN "DROP TRIGGER idemp_board_after_update", "", "DELETE FROM scores WHERE id = 1", 5},

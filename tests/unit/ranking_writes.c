@@ -172,6 +172,35 @@ static void test_writes_that_read_it(void) {
   close_db(db);
 }
 
+static void test_reads_within_a_write(void) {
+  static const char *const writes[][2] = {
+      {"INSERT INTO scores VALUES (4, 'a', 25, 'd')", "2/4"},
+      {"INSERT INTO scores VALUES (NULL, 'a', 40, 'e'), (NULL, 'a', 5, 'f')", "1/5 6/6"},
+      {"UPDATE scores SET points = 99, id = 9 WHERE id = 1", "1/6"},
+      {"REPLACE INTO scores VALUES (3, 'a', 0, 'e')", "5/5"},
+      {"INSERT INTO scores VALUES (3, 'a', 0, '') ON CONFLICT(id) DO UPDATE SET points = 50",
+       "2/5"}};
+  const char *standing = "(SELECT rank || '/' || idemp_size FROM board WHERE board.id = %s.id)";
+  for (int returns = 0; returns <= (sqlite3_libversion_number() >= 3035000); returns++) {
+    sqlite3 *db = open_board(MODULE_PATH, 0);
+    run(db, "INSERT INTO scores VALUES (1, 'a', 10, 'a'), (2, 'a', 20, 'b'), (3, 'a', 30, 'c');"
+            "CREATE TABLE log(standing)");
+    for (int i = 0; i < 2 && !returns; i++)
+      run(db, sql("CREATE TRIGGER own%d AFTER %s ON scores BEGIN INSERT INTO log VALUES(%s); END",
+                  i, i ? "UPDATE" : "INSERT", sql(standing, "NEW")));
+    for (size_t i = 0; i < COUNT_OF(writes); i++) {
+      if (!returns)
+        run(db, sql("DELETE FROM log; %s", writes[i][0]));
+      expect_rows(db,
+                  returns ? sql("%s RETURNING %s", writes[i][0], sql(standing, "scores"))
+                          : "SELECT * FROM log",
+                  writes[i][1]);
+      expect_board(db);
+    }
+    close_db(db);
+  }
+}
+
 static void test_space(void) {
   sqlite3 *db = open_board(MODULE_PATH, 3000);
   const char *count_nodes = "SELECT count(*) FROM board_nodes";
@@ -198,6 +227,7 @@ int main(void) {
   test_open_cursor();
   test_write_within_a_row();
   test_writes_that_read_it();
+  test_reads_within_a_write();
   test_space();
   return 0;
 }
