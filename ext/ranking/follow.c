@@ -229,19 +229,38 @@ static int has_lost_rows(Call *call, Ranking *ranking, bool *has_lost) {
   return rc;
 }
 
+typedef struct {
+  Errand errand;
+  Call *call;
+  Ranking *ranking;
+  Debt debt;
+} Payment;
+
+static int pay_debt(Errand *errand) {
+  Call *call = ((Payment *)errand)->call;
+  Ranking *ranking = ((Payment *)errand)->ranking;
+  Debt debt = ((Payment *)errand)->debt;
+  int rc = debt.needs_rebuild ? SQLITE_OK : update_noted(call, ranking, 0);
+  if (rc == SQLITE_OK && !debt.needs_rebuild && debt.may_have_new_ids)
+    rc = idemp_look_up_newer(call, ranking, debt.last_old_id, update_new_row, ranking);
+  if (rc == SQLITE_OK && !debt.needs_rebuild && debt.may_have_lost_rows)
+    rc = has_lost_rows(call, ranking, &debt.needs_rebuild);
+  return rc == SQLITE_OK && debt.needs_rebuild
+             ? idemp_ranking_build(call, ranking, &ranking->link.followed, NULL)
+             : rc;
+}
+
+/* A statement that sqlite3_reset ends is no longer running, hence the errand. */
 int idemp_follow_to_end(Call *call, Ranking *ranking, int savepoint) {
   if (!ends_debt(ranking, savepoint))
     return SQLITE_OK;
   /* The statements below have savepoints of their own, which must find nothing left to do. */
   Debt debt = ranking->follower->debt;
   ranking->follower->debt = (Debt){0};
-  int rc = debt.needs_rebuild ? SQLITE_OK : update_noted(call, ranking, 0);
-  if (rc == SQLITE_OK && !debt.needs_rebuild && debt.may_have_new_ids)
-    rc = idemp_look_up_newer(call, ranking, debt.last_old_id, update_new_row, ranking);
-  if (rc == SQLITE_OK && !debt.needs_rebuild && debt.may_have_lost_rows)
-    rc = has_lost_rows(call, ranking, &debt.needs_rebuild);
+  Payment payment = {{.run = pay_debt}, call, ranking, debt};
+  int rc = debt.unanswered > 0 || debt.may_have_lost_rows || debt.needs_rebuild
+               ? idemp_run_errand(call, &payment.errand)
+               : SQLITE_OK;
   forget_noted(ranking->follower);
-  return rc == SQLITE_OK && debt.needs_rebuild
-             ? idemp_ranking_build(call, ranking, &ranking->link.followed, NULL)
-             : rc;
+  return rc;
 }

@@ -5,6 +5,7 @@
 
 #define EVENT_FUNCTION "_idemp_event"
 #define EVENT_POINTER_TYPE "idemperm event " IDEMP_VERSION
+#define ERRAND_POINTER_TYPE "idemperm errand " IDEMP_VERSION
 
 static const struct {
   const char *name;
@@ -25,6 +26,11 @@ static void free_event(void *pointer) {
 }
 
 static void call_event(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  Errand *errand = argc == 1 ? sqlite3_value_pointer(argv[0], ERRAND_POINTER_TYPE) : NULL;
+  if (errand) {
+    errand->rc = errand->run(errand);
+    return;
+  }
   sqlite3_int64 kind = argc > 1 ? sqlite3_value_int64(argv[0]) : -1;
   if (kind < 0 || kind >= EVENT_KINDS) {
     sqlite3_result_error(context, EVENT_FUNCTION ": this function is private to idemperm", -1);
@@ -49,6 +55,22 @@ const SqlFunction idemp_event_functions[] = {
 
 const Event *idemp_event_in(sqlite3_value *value) {
   return sqlite3_value_pointer(value, EVENT_POINTER_TYPE);
+}
+
+int idemp_run_errand(Call *call, Errand *errand) {
+  int is_defensive = 0;
+  sqlite3_db_config(call->db, SQLITE_DBCONFIG_DEFENSIVE, -1, &is_defensive);
+  if (!is_defensive)
+    return errand->run(errand);
+  sqlite3_stmt *statement = NULL;
+  int rc = sqlite3_prepare_v2(call->db, "SELECT " EVENT_FUNCTION "(?)", -1, &statement, NULL);
+  errand->rc = SQLITE_AUTH; /* if an authorizer has the call ignored */
+  if (rc == SQLITE_OK) {
+    sqlite3_bind_pointer(statement, 1, errand, ERRAND_POINTER_TYPE, NULL);
+    rc = idemp_end_statement(statement, sqlite3_step(statement));
+  }
+  sqlite3_finalize(statement);
+  return rc == SQLITE_OK ? errand->rc : rc;
 }
 
 /* ---- Creating and dropping ---- */

@@ -48,6 +48,14 @@ const Event *idemp_event_in(sqlite3_value *value);
 
 extern const SqlFunction idemp_event_functions[];
 
+typedef struct Errand {
+  int (*run)(struct Errand *errand);
+  int rc;
+} Errand;
+
+/* Runs what may write a ranking's tables, which defensive mode allows only within a statement. */
+int idemp_run_errand(Call *call, Errand *errand);
+
 /* A table, and which of its columns the triggers name. */
 typedef struct {
   RankedTable table;

@@ -136,6 +136,25 @@ static void test_hardened(void) {
   close_db(db);
 }
 
+/* A host that fetches one row ends the statement by a reset, and the ranking then catches up. */
+static void test_reset_in_defensive_mode(void) {
+  sqlite3 *db = open_file(":memory:");
+  sqlite3_db_config(db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
+  create_board(db, 20);
+  run(db, "CREATE UNIQUE INDEX late ON scores(upper(name))");
+  for (int i = 0; i < 4; i++) {
+    run(db, i % 2 ? "BEGIN" : "");
+    if (i == 2)
+      run(db, "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT RAISE(IGNORE); END");
+    sqlite3_stmt *write =
+        prepare(db, sql("REPLACE INTO scores VALUES (NULL, 'a', 1, 'P%d') RETURNING id", i + 1));
+    CHECK(sqlite3_step(write) == SQLITE_ROW && sqlite3_finalize(write) == SQLITE_OK);
+    run(db, i % 2 ? "COMMIT" : "");
+    expect_board(db);
+  }
+  close_db(db);
+}
+
 static void expect_live_copy(void) {
   sqlite3 *copy = open_file(COPY_PATH);
   expect_board(copy);
@@ -219,6 +238,8 @@ int main(void) {
   test_read_only();
   test_attached();
   test_hardened();
+  if (sqlite3_libversion_number() >= 3035000)
+    test_reset_in_defensive_mode();
   test_without_extension();
 #ifdef HAS_FORK
   for (int writes = 3; writes < 1000; writes *= 3) {

@@ -117,6 +117,7 @@ static sqlite3 *open_scene(const Sweep *sweep) {
   sqlite3_backup *backup = sqlite3_backup_init(db, "main", sweep->fixture, "main");
   CHECK(sqlite3_backup_step(backup, -1) == SQLITE_DONE);
   CHECK(sqlite3_backup_finish(backup) == SQLITE_OK);
+  sqlite3_db_config(db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
   run(db, sweep->settings);
   run(db, sweep->scene->prelude);
   /* So that every page is read from the file. */
