@@ -14,7 +14,8 @@ typedef struct {
   int unanswered;
   bool may_have_new_ids; /* a row whose rowid SQLite chooses has no key before it is written */
   int64_t last_old_id;
-  bool may_have_lost_rows; /* to a REPLACE that could not be foreseen */
+  bool may_have_default_keys; /* REPLACE puts a default in the place of a NULL */
+  bool may_have_lost_rows;    /* to a REPLACE that could not be foreseen */
   bool needs_rebuild;
 } Debt;
 
@@ -116,7 +117,9 @@ static int note_before_new_row(Call *call, Ranking *ranking, const Event *event,
   if (rc != SQLITE_OK ||
       !(policy == SQLITE_REPLACE || (policy == SQLITE_ABORT && table->may_replace_unasked)))
     return rc;
-  first += ranking->layout.key_count;
+  for (int i = 0; i < ranking->layout.key_count; i++)
+    ranking->follower->debt.may_have_default_keys |=
+        sqlite3_value_type(event->values[first++]) == SQLITE_NULL;
   bool is_complete = true;
   rc = idemp_look_up_rivals(call, ranking, event->values + first, event->value_count - first,
                             note_key_of_row, ranking, &is_complete);
@@ -132,7 +135,7 @@ static int answer_write(Call *call, Ranking *ranking) {
     return update_noted(call, ranking, follower->newly_at);
   int rc = update_noted(call, ranking, 0);
   forget_noted(follower);
-  debt->may_have_new_ids = false;
+  debt->may_have_new_ids = debt->may_have_default_keys = false;
   return rc;
 }
 
@@ -240,6 +243,7 @@ static int pay_debt(Errand *errand) {
   Call *call = ((Payment *)errand)->call;
   Ranking *ranking = ((Payment *)errand)->ranking;
   Debt debt = ((Payment *)errand)->debt;
+  debt.needs_rebuild |= debt.may_have_default_keys;
   int rc = debt.needs_rebuild ? SQLITE_OK : update_noted(call, ranking, 0);
   if (rc == SQLITE_OK && !debt.needs_rebuild && debt.may_have_new_ids)
     rc = idemp_look_up_newer(call, ranking, debt.last_old_id, update_new_row, ranking);

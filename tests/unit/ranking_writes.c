@@ -65,6 +65,14 @@ static void test_unseen_keys(void) {
   run(db, "REPLACE INTO scores VALUES (9, 'a', 1, NULL)");
   expect_rows(db, "SELECT count(*) FROM board", "5");
   expect_board(db);
+
+  run(db, "DROP TABLE board; DROP TABLE scores; CREATE TABLE scores(id INT PRIMARY KEY NOT NULL "
+          "DEFAULT 2, league TEXT, points INTEGER, name);" CREATE_BOARD);
+  add_scores(db, 1, 5);
+  run(db, "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT RAISE(IGNORE); END;"
+          "REPLACE INTO scores VALUES (NULL, 'a', 77, NULL)");
+  expect_rows(db, "SELECT points FROM board WHERE id = 2", "77");
+  expect_board(db);
   close_db(db);
 }
 
