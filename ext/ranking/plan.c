@@ -12,7 +12,7 @@ enum {
 /* The size is unknown here. A lookup costs more than a table's, so a join keeps the ranking
  * outside. */
 #define ALL_ROWS 1e6
-#define LOOKUP_COST 50.0
+#define DESCENT_COST 50.0
 
 typedef struct {
   const Layout *layout;
@@ -152,7 +152,7 @@ int idemp_ranking_plan(const Layout *layout, sqlite3_index_info *info) {
   }
   info->estimatedRows = (sqlite3_int64)planner.rows + 1;
   info->estimatedCost =
-      planner.rows + (info->idxNum == PLAN_BY_KEY ? LOOKUP_COST : 2 * LOOKUP_COST);
+      planner.rows + (info->idxNum == PLAN_BY_KEY ? DESCENT_COST : 2 * DESCENT_COST);
   sqlite3_str_appendall(planner.text, ".");
   info->idxStr = sqlite3_str_finish(planner.text);
   info->needToFreeIdxStr = 1;
@@ -163,7 +163,7 @@ int idemp_ranking_plan(const Layout *layout, sqlite3_index_info *info) {
 
 /* In the encoding that the collation compares, and in memory of the request's own. */
 static int fetch_operand(Call *call, sqlite3_value *from, bool is_numeric, Collation collation,
-                         Request *request, Value *value) {
+                         WalkRequest *request, Value *value) {
   if (is_numeric)
     sqlite3_value_numeric_type(from);
   int rc =
@@ -178,7 +178,7 @@ static int fetch_operand(Call *call, sqlite3_value *from, bool is_numeric, Colla
 }
 
 static void apply_to_field(const Layout *layout, int field, Test test, Value value,
-                           Request *request) {
+                           WalkRequest *request) {
   if (field != layout->partition_count) {
     request->equal[field < layout->partition_count ? field : field - layout->key_start] = value;
     return;
@@ -187,7 +187,7 @@ static void apply_to_field(const Layout *layout, int field, Test test, Value val
   request->term_meets_number |= is_number(value);
 }
 
-static int note_listed_number(Request *request, int column, Value number) {
+static int note_listed_number(WalkRequest *request, int column, Value number) {
   ListedNumber *listed = pool_array(&request->text, 1, sizeof *listed);
   if (!listed)
     return SQLITE_NOMEM;
@@ -197,9 +197,10 @@ static int note_listed_number(Request *request, int column, Value number) {
 }
 
 int idemp_request_read(Call *call, const Layout *layout, int flags, const char *plan,
-                       sqlite3_value **values, Request *request) {
+                       sqlite3_value **values, WalkRequest *request) {
   pool_free(&request->text);
-  *request = (Request){flags, .term.collation = layout->fields[layout->partition_count].collation};
+  *request =
+      (WalkRequest){flags, .term.collation = layout->fields[layout->partition_count].collation};
   while (*plan != '.') {
     char *end = NULL;
     int number = (int)strtol(plan + 2, &end, 10);

@@ -35,11 +35,11 @@ typedef struct {
   const ListedNumber *listed;
   bool is_empty;
   Pool text;
-} Request;
+} WalkRequest;
 
 /* Reads xFilter's arguments, with each column's affinity applied where that is certain. */
 int idemp_request_read(Call *call, const Layout *layout, int flags, const char *plan,
-                       sqlite3_value **values, Request *request);
+                       sqlite3_value **values, WalkRequest *request);
 
 static inline bool is_bounded(const Bounds *bounds) {
   return bounds->low.value.type != 0;

@@ -120,7 +120,7 @@ static int may_be_wanted(Call *call, Walk *walk, bool *may) {
 
 /* ---- Spans ---- */
 
-static bool has_bounds(const Request *request) {
+static bool has_bounds(const WalkRequest *request) {
   bool has_any = is_bounded(&request->term);
   for (RankKind kind = 0; kind < RANK_KINDS; kind++)
     has_any |= is_bounded(&request->ranks[kind]);
@@ -248,7 +248,7 @@ static int begin_lookup(Call *call, Walk *walk) {
   const Layout *layout = layout_of(walk);
   int rc = fix_fields(call, walk, &walk->keys, layout->key_start, layout->key_count);
   if (rc == SQLITE_OK && walk->fixed_count < layout->key_count) {
-    walk->request = (Request){.listed = walk->request.listed, .text = walk->request.text};
+    walk->request = (WalkRequest){.listed = walk->request.listed, .text = walk->request.text};
     return begin_scan(call, walk);
   }
   bool found = false;

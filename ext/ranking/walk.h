@@ -15,7 +15,7 @@
 /* All zeros may be begun. */
 typedef struct {
   Ranking *ranking;
-  Request request;
+  WalkRequest request;
   Tree rows;
   Tree probe; /* looks around, so that `rows` keeps its place */
   Tree keys;

@@ -195,7 +195,7 @@ static inline bool key_is_before(const NodeReader *reader, Target target, size_t
   return same == rest.size || rest.bytes[same] < wanted.bytes[same];
 }
 
-static inline bool is_before(const NodeReader *reader, Target target, size_t *matched) {
+static inline bool entry_is_before(const NodeReader *reader, Target target, size_t *matched) {
   if (target.kind == AT_ROW)
     return reader->before.rows + reader->entry.counts.rows <= target.number;
   if (target.kind == AT_MARK)
@@ -211,7 +211,7 @@ int idemp_reader_find(NodeReader *reader, Target target) {
   size_t matched = 0;
   bool is_sound = true;
   while (is_sound && !(node.level > 0 ? reader_at_last(&at) : reader_at_end(&at)) &&
-         is_before(&at, target, &matched))
+         entry_is_before(&at, target, &matched))
     is_sound = advance_reader(&at);
   at.node = reader->node;
   *reader = at;
