@@ -1,6 +1,7 @@
 #include "ranking/survey.h"
 
 #include "list/reading.h"
+#include "ranking/table.h"
 #include "source/census.h"
 #include "source/rewrite.h"
 
@@ -27,14 +28,16 @@ Survey *idemp_survey_new(const Layout *layout) {
 typedef struct {
   const char *table;
   const char *column;
+  bool is_strict; /* and so has no NUMERIC */
 } Cleaning;
 
 /* The column's affinity turns the text into a number, and it stays right as the table changes. */
 static char *add_clean_column(void *context, const char *expression) {
   const Cleaning *cleaning = context;
-  return sqlite3_mprintf(
-      "ALTER TABLE \"%w\" ADD COLUMN \"%w_number\" NUMERIC AS (NULLIF(%s, '')), and rank that",
-      cleaning->table, cleaning->column, expression);
+  return sqlite3_mprintf("ALTER TABLE \"%w\" ADD COLUMN \"%w_number\" %s "
+                         "AS (NULLIF(%s COLLATE RTRIM, '')), and rank that",
+                         cleaning->table, cleaning->column,
+                         cleaning->is_strict ? "REAL" : "NUMERIC", expression);
 }
 
 typedef enum { BY_CENSUS, NUMBER_AS_TEXT, BLANK_TEXT } Objection;
@@ -42,7 +45,8 @@ typedef enum { BY_CENSUS, NUMBER_AS_TEXT, BLANK_TEXT } Objection;
 static int refuse_column(const Survey *survey, const Scan *scan, int field, Objection objection) {
   const TermSurvey *term = &survey->terms[field];
   Cleaning cleaning = {scan->relation->name,
-                       survey->layout->columns[survey->layout->fields[field].column].name};
+                       .column =
+                           survey->layout->columns[survey->layout->fields[field].column].name};
   int64_t row = objection == BY_CENSUS    ? term->census.other.row.number
                 : objection == BLANK_TEXT ? term->blank_row
                                           : scan->row_number;
@@ -52,6 +56,8 @@ static int refuse_column(const Survey *survey, const Scan *scan, int field, Obje
   char *place = NULL;
   char *remedy = NULL;
   int rc = subject && name ? idemp_scan_locate(scan, row, &place) : SQLITE_NOMEM;
+  if (rc == SQLITE_OK)
+    rc = idemp_table_is_strict(scan->call, scan->relation, &cleaning.is_strict);
   if (rc == SQLITE_OK && objection == BY_CENSUS) {
     rc = idemp_census_refuse(
         scan->call, &term->census,
@@ -65,8 +71,7 @@ static int refuse_column(const Survey *survey, const Scan *scan, int field, Obje
                   cleaning.table, name, name);
     rc = remedy ? idemp_fail(scan->call, SQLITE_ERROR,
                              "%s holds %s at %s, which SQLite orders as text; to clean it, write "
-                             "%s; or, to order "
-                             "it as SQLite does, write %s COLLATE %s",
+                             "%s; or, to order it as SQLite does, write %s COLLATE %s",
                              subject,
                              objection == NUMBER_AS_TEXT ? "a number stored as text" : "a blank",
                              place, remedy, name, idemp_collation_name(collation))

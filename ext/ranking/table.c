@@ -22,15 +22,21 @@ static int note_strictness(Call *call, sqlite3_stmt *row, void *is_strict) {
   return SQLITE_OK;
 }
 
+int idemp_table_is_strict(Call *call, const Relation *relation, bool *is_strict) {
+  *is_strict = false;
+  return sqlite3_libversion_number() < 3037000
+             ? SQLITE_OK
+             : idemp_query(call, note_strictness, is_strict, "PRAGMA \"%w\".table_list(%Q)",
+                           relation->schema, relation->name);
+}
+
 /* In a STRICT table, ANY has no affinity. Elsewhere it is NUMERIC, as any unknown type is. */
 static int find_affinity(Call *call, const Relation *relation, const char *type,
                          Affinity *affinity) {
   *affinity = idemp_affinity_of(type ? type : "");
   bool is_strict = false;
-  int rc = SQLITE_OK;
-  if (sqlite3_stricmp(type, "ANY") == 0 && sqlite3_libversion_number() >= 3037000)
-    rc = idemp_query(call, note_strictness, &is_strict, "PRAGMA \"%w\".table_list(%Q)",
-                     relation->schema, relation->name);
+  int rc = sqlite3_stricmp(type, "ANY") == 0 ? idemp_table_is_strict(call, relation, &is_strict)
+                                             : SQLITE_OK;
   if (is_strict)
     *affinity = BLOB_AFFINITY;
   return rc;

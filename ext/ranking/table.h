@@ -58,6 +58,8 @@ int idemp_table_choose_columns(Call *call, const RankedTable *table, const char 
 bool idemp_table_fits(const RankedTable *table, const int *columns, int count,
                       const Layout *layout);
 
+int idemp_table_is_strict(Call *call, const Relation *relation, bool *is_strict);
+
 void idemp_table_close(RankedTable *table);
 
 #endif

@@ -92,9 +92,11 @@ static void test_refused_values(void) {
   }
 }
 
-static void follow_advice(const char *values, const char *column, const char *expected) {
+static void follow_advice(const char *table, const char *values, const char *column,
+                          const char *expected) {
   sqlite3 *db = open_db(":memory:");
-  run(db, sql("CREATE TABLE t(k INTEGER PRIMARY KEY, x); INSERT INTO t(x) VALUES %s", values));
+  run(db,
+      sql("CREATE TABLE t(k INTEGER PRIMARY KEY, %s; INSERT INTO t(x) VALUES %s", table, values));
   CHECK(sqlite3_exec(db, creation("t, x"), NULL, NULL, NULL) == SQLITE_ERROR);
   const char *advice = strstr(sqlite3_errmsg(db), "to clean it, write ");
   CHECK(advice);
@@ -230,8 +232,12 @@ static void test_batches(const char *module) {
 int main(void) {
   test_refused_tables();
   test_refused_values();
-  follow_advice("('10'), ('9')", "x_number", "9 10");
-  follow_advice("(10), (' '), (9)", "x", "NULL 9 10");
+  follow_advice("x)", "('10'), (' '), ('9')", "x_number", "NULL 9 10");
+  follow_advice("x)", "(10), ('n/a'), (9)", "x_number", "NULL 9 10");
+  follow_advice("x)", "('$1,200'), ('$30'), (' ')", "x_number", "NULL 30 1200");
+  if (sqlite3_libversion_number() >= 3037000)
+    follow_advice("x TEXT) STRICT", "('10'), ('9.5')", "x_number", "9.5 10.0");
+  follow_advice("x)", "(10), (' '), (9)", "x", "NULL 9 10");
   test_columns();
   test_strict_table();
   test_quoting();
