@@ -36,3 +36,11 @@ endforeach()
 
 target_compile_definitions(test_tree PRIVATE SQLITE_CORE)
 target_link_libraries(test_tree PRIVATE idemperm_static idemperm_sqlite)
+
+# This script writes a file, so it runs in the build's folder, unlike the rest of sql/.
+if(NOT CMAKE_CROSSCOMPILING AND NOT IDEMPERM_SQLITE_DIR)
+  set(scripts "${PROJECT_SOURCE_DIR}/tests/sql")
+  idemperm_add_shell_test(sql/ranking_dump "${scripts}/run_script.cmake"
+    "-DSCRIPT=${scripts}/ranking/dump.sql" "-DEXPECTED=${scripts}/ranking/dump.out"
+    "-DDIRECTORY=${CMAKE_CURRENT_BINARY_DIR}")
+endif()
