@@ -13,6 +13,8 @@
 #define IDEMP_BATCH_BYTES (256 << 20)
 #endif
 
+_Static_assert(IDEMP_BATCH_BYTES / 8 < IDEMP_MAX_ROWS, "a full batch is within the row limit");
+
 enum {
   /* A batch takes this share of what a heap limit leaves, since its buffers and SQLite's cache also
      grow. */
@@ -86,8 +88,7 @@ static int write_batch(Build *build, bool is_a_run) {
 static int gather_record(RecordScan *scan) {
   Build *build = (Build *)scan;
   int rc = idemp_batch_add(scan->scan.call, &build->batch, string_of(&scan->record));
-  bool is_full = idemp_batch_bytes(&build->batch) >= build->batch_limit ||
-                 build->batch.records.keys.count == IDEMP_MAX_ROWS;
+  bool is_full = idemp_batch_bytes(&build->batch) >= build->batch_limit;
   return rc == SQLITE_OK && is_full ? write_batch(build, true) : rc;
 }
 
