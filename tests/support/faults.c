@@ -9,6 +9,8 @@ static struct {
   long countdown; /* 0 while nothing is to fail */
   bool is_lasting;
   bool has_struck;
+  long allocations;
+  int sizes[1 << 16];
 } fault;
 
 void begin_fault(FaultKind kind, long number, bool is_lasting) {
@@ -16,6 +18,7 @@ void begin_fault(FaultKind kind, long number, bool is_lasting) {
   fault.countdown = number;
   fault.is_lasting = is_lasting;
   fault.has_struck = false;
+  fault.allocations = 0;
 }
 
 bool end_fault(void) {
@@ -35,14 +38,26 @@ static bool strikes(FaultKind kind) {
 static sqlite3_mem_methods real_memory;
 static long live_blocks;
 
+static bool strikes_allocation(int size) {
+  if (fault.countdown > 0) {
+    CHECK(fault.allocations < (long)COUNT_OF(fault.sizes));
+    fault.sizes[fault.allocations++] = size;
+  }
+  return strikes(ALLOCATION);
+}
+
+int size_of_allocation(long number) {
+  return number >= 1 && number <= fault.allocations ? fault.sizes[number - 1] : 0;
+}
+
 static void *faulty_malloc(int size) {
-  void *memory = strikes(ALLOCATION) ? NULL : real_memory.xMalloc(size);
+  void *memory = strikes_allocation(size) ? NULL : real_memory.xMalloc(size);
   live_blocks += memory != NULL;
   return memory;
 }
 
 static void *faulty_realloc(void *memory, int size) {
-  return strikes(ALLOCATION) ? NULL : real_memory.xRealloc(memory, size);
+  return strikes_allocation(size) ? NULL : real_memory.xRealloc(memory, size);
 }
 
 static void counting_free(void *memory) {

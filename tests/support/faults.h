@@ -15,6 +15,9 @@ void begin_fault(FaultKind kind, long number, bool is_lasting);
 /* Whether any call failed. */
 bool end_fault(void);
 
+/* Of those between begin_fault and end_fault, by number; 0 if there were not that many. */
+int size_of_allocation(long number);
+
 long live_allocations(void);
 
 #endif

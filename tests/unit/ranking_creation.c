@@ -219,7 +219,7 @@ static void test_heap_limit(void) {
   remove_db("ranking_creation.db");
 }
 
-/* The small module sorts no more than 1,000 rows at once, but a ranking has no such limit. */
+/* The small module's limit of 1,000 rows is not a ranking's. Records of 8 bytes sort otherwise. */
 static void test_batches(const char *module) {
   sqlite3 *db = open_db_with(":memory:", module);
   create_board(db, 2500);

@@ -2,14 +2,16 @@
  * Fails allocation 1, 2, 3, ... of each statement until it succeeds, and then each call on a file.
  * Every run must do all that it should, or report the fault and change nothing, and leak nothing.
  *
- * Each run has a new connection, so that nothing cached hides an allocation. By default, the
- * statements that are mostly SQLite's parser at work are sampled, and every other fault lasts.
+ * Each run has a new connection, so that nothing cached hides an allocation. Most allocations are
+ * SQLite's parser repeating itself, so one whose size, and that of the two before it, has already
+ * been tried is skipped, and only every other fault lasts. With `all`, nothing is skipped.
  *
  * Usage: test_ranking_faults [all]
  */
 #include "support/board.h"
 #include "support/faults.h"
 
+#include <limits.h>
 #include <string.h>
 
 #define PATH "ranking_faults.db"
@@ -36,43 +38,41 @@ typedef struct {
   const char *fixture;
   const char *prelude; /* which may begin a transaction */
   const char *statement;
-  int stride; /* between the allocations that fail by default; 0 is 1 */
 } Scene;
 
 static const Scene scenes[] = {
-    {WORDY, "SELECT * FROM scores", "SELECT rank FROM board WHERE name = 'p7'", 0},
-    {PLAIN, WARM, "SELECT * FROM board WHERE cume_dist > 0.4 AND points < 9 AND dense_rank > 2", 0},
-    {PLAIN, WARM, "SELECT cume_dist FROM board WHERE league = 'B' ORDER BY rank DESC", 0},
+    {WORDY, "SELECT * FROM scores", "SELECT rank FROM board WHERE name = 'p7'"},
+    {PLAIN, WARM, "SELECT * FROM board WHERE cume_dist > 0.4 AND points < 9 AND dense_rank > 2"},
+    {PLAIN, WARM, "SELECT cume_dist FROM board WHERE league = 'B' ORDER BY rank DESC"},
     {PLAIN "UPDATE scores SET league = '1' WHERE id < 9", WARM,
-     "SELECT rank FROM board WHERE league = 1 ORDER BY rank", 0},
-    {WORDY, WARM, "SELECT * FROM board WHERE points = '3' AND name > 'P1'", 0},
+     "SELECT rank FROM board WHERE league = 1 ORDER BY rank"},
+    {WORDY, WARM, "SELECT * FROM board WHERE points = '3' AND name > 'P1'"},
     {PLAIN "UPDATE scores SET league = '1' WHERE id < 9", WARM,
-     "SELECT rank FROM board WHERE league IN (SELECT 2 UNION SELECT id FROM scores WHERE id = 1)",
-     0},
-    {WORDY, WARM, CHECK_BOARD, 0},
-    {PLAIN, WARM, "INSERT INTO board(board) VALUES(7)", 0},
+     "SELECT rank FROM board WHERE league IN (SELECT 2 UNION SELECT id FROM scores WHERE id = 1)"},
+    {WORDY, WARM, CHECK_BOARD},
+    {PLAIN, WARM, "INSERT INTO board(board) VALUES(7)"},
 
-    {PLAIN, WARM, "REPLACE INTO scores VALUES (NULL, 'A', 3, 'P2'), (40, 'B', 3, 'P3')", 0},
-    {PLAIN, WARM "BEGIN; DELETE FROM scores WHERE id = 1", "DELETE FROM scores WHERE id > 2", 2},
+    {PLAIN, WARM, "REPLACE INTO scores VALUES (NULL, 'A', 3, 'P2'), (40, 'B', 3, 'P3')"},
+    {PLAIN, WARM "BEGIN; DELETE FROM scores WHERE id = 1", "DELETE FROM scores WHERE id > 2"},
     {PLAIN "DELETE FROM scores WHERE id > 4", WARM "BEGIN",
-     "INSERT INTO scores SELECT NULL, printf('%.20c', league), 9, NULL FROM scores", 0},
-    {WORDY, WARM "BEGIN", "UPDATE OR REPLACE scores SET rank = 4, points = 2 WHERE rank = 1", 0},
+     "INSERT INTO scores SELECT NULL, printf('%.20c', league), 9, NULL FROM scores"},
+    {WORDY, WARM "BEGIN", "UPDATE OR REPLACE scores SET rank = 4, points = 2 WHERE rank = 1"},
     {PLAIN "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT RAISE(IGNORE); END",
-     WARM "BEGIN", "INSERT INTO scores VALUES (NULL, 'A', 3, 'x'), (50, 'B', 3, 'y')", 0},
+     WARM "BEGIN", "INSERT INTO scores VALUES (NULL, 'A', 3, 'x'), (50, 'B', 3, 'y')"},
     {PLAIN "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT rank FROM board LIMIT 1; END",
-     WARM, "INSERT INTO scores VALUES (NULL, 'A', 3, 'x')", 0},
+     WARM, "INSERT INTO scores VALUES (NULL, 'A', 3, 'x')"},
     {PLAIN "CREATE UNIQUE INDEX late ON scores(lower(name))", WARM,
-     "REPLACE INTO scores VALUES (41, 'A', 3, 'p2')", 0},
-    {PLAIN "DROP TRIGGER idemp_board_after_update", "", "DELETE FROM scores WHERE id = 1", 5},
+     "REPLACE INTO scores VALUES (41, 'A', 3, 'p2')"},
+    {PLAIN "DROP TRIGGER idemp_board_after_update", "", "DELETE FROM scores WHERE id = 1"},
 
-    {WORDY_TABLE, "BEGIN", CREATE_WORDY, 3},
-    {SCORES(SCORES_COLUMNS) "UPDATE scores SET points = 'n/a' WHERE id = 2", "", CREATE_BOARD, 3},
-    {SCORES(SCORES_COLUMNS) "UPDATE scores SET points = '' WHERE id = 2", "", CREATE_BOARD, 3},
-    {PLAIN, WARM, REBUILD_BOARD, 7},
-    {PLAIN, WARM, "ALTER TABLE board RENAME TO ladder", 41},
-    {PLAIN, WARM "BEGIN", "DROP TABLE board", 5},
-    {PLAIN "DROP TABLE scores", "", "SELECT * FROM board", 3},
-    {PLAIN "DROP TABLE scores; DELETE FROM board_columns", "", "SELECT * FROM board", 0},
+    {WORDY_TABLE, "BEGIN", CREATE_WORDY},
+    {SCORES(SCORES_COLUMNS) "UPDATE scores SET points = 'n/a' WHERE id = 2", "", CREATE_BOARD},
+    {SCORES(SCORES_COLUMNS) "UPDATE scores SET points = '' WHERE id = 2", "", CREATE_BOARD},
+    {PLAIN, WARM, REBUILD_BOARD},
+    {PLAIN, WARM, "ALTER TABLE board RENAME TO ladder"},
+    {PLAIN, WARM "BEGIN", "DROP TABLE board"},
+    {PLAIN "DROP TABLE scores", "", "SELECT * FROM board"},
+    {PLAIN "DROP TABLE scores; DELETE FROM board_columns", "", "SELECT * FROM board"},
 };
 
 /* What the database holds, and what the connection makes of it. From malloc. */
@@ -162,6 +162,35 @@ static bool run_with_fault(const Sweep *sweep, FaultKind kind, long number, bool
   return has_struck;
 }
 
+static bool is_first_of_its_kind(long number) {
+  static int kinds[1 << 14][3];
+  static size_t count;
+  int kind[] = {size_of_allocation(number), size_of_allocation(number - 1),
+                size_of_allocation(number - 2)};
+  for (size_t i = 0; i < count; i++)
+    if (memcmp(kinds[i], kind, sizeof kind) == 0)
+      return false;
+  CHECK(count < COUNT_OF(kinds));
+  memcpy(kinds[count++], kind, sizeof kind);
+  return true;
+}
+
+/* The numbers of the allocations to fail, and then LONG_MAX. From malloc. */
+static long *choose_allocations(const Sweep *sweep) {
+  CHECK(!run_with_fault(sweep, ALLOCATION, LONG_MAX, false));
+  long count = 0;
+  while (size_of_allocation(count + 1) > 0)
+    count++;
+  CHECK(count > 0);
+  long *numbers = must_allocate((size_t)count + 1, sizeof *numbers);
+  long chosen = 0;
+  for (long number = 1; number <= count; number++)
+    if (is_first_of_its_kind(number))
+      numbers[chosen++] = number;
+  numbers[chosen] = LONG_MAX;
+  return numbers;
+}
+
 static void sweep_scene(const Scene *scene, FaultKind kind, const char *settings,
                         bool is_thorough) {
   Sweep sweep = {scene, kind == ALLOCATION ? ":memory:" : PATH, settings,
@@ -175,14 +204,15 @@ static void sweep_scene(const Scene *scene, FaultKind kind, const char *settings
   sweep.after = describe(db);
   close_db(db);
 
-  long stride = kind == ALLOCATION && scene->stride && !is_thorough ? scene->stride : 1;
+  long *numbers = kind == ALLOCATION && !is_thorough ? choose_allocations(&sweep) : NULL;
   long runs = 0;
-  while (run_with_fault(&sweep, kind, 1 + runs * stride, runs % 2)) {
+  while (run_with_fault(&sweep, kind, numbers ? numbers[runs] : runs + 1, runs % 2)) {
     if (is_thorough)
-      run_with_fault(&sweep, kind, 1 + runs, !(runs % 2));
+      run_with_fault(&sweep, kind, runs + 1, !(runs % 2));
     runs++;
   }
-  CHECK(runs > 0);
+  CHECK(numbers || runs > 0);
+  free(numbers);
   free(sweep.untouched);
   free(sweep.before);
   free(sweep.after);

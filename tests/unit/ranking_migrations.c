@@ -140,7 +140,7 @@ static void test_replaced_table(void) {
   save_triggers(db);
   replace_table(db, SCORES_COLUMNS, "1");
   restore_triggers(db);
-  run(db, "CREATE TABLE log(n); CREATE TRIGGER own BEFORE DELETE ON scores "
+  run(db, "CREATE TABLE log(n); CREATE TRIGGER own AFTER DELETE ON scores "
           "BEGIN INSERT INTO log SELECT count(*) FROM board; END");
   write_scores(db);
   expect_board(db);
@@ -180,6 +180,10 @@ static void test_changed_columns(void) {
     expect_lost(db, "the table's key or ranked columns have changed");
     write_scores(db);
     expect_error(db, REBUILD_BOARD, SQLITE_ERROR, "drop it and create it again");
+    if (i == 0) {
+      run(db, "ALTER TABLE board RENAME TO ladder; ALTER TABLE ladder RENAME TO board");
+      expect_lost(db, "its triggers are gone");
+    }
     expect_clean_drop(db);
     close_db(db);
   }

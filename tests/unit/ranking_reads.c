@@ -78,9 +78,23 @@ static void test_numbers_against_text(const char *type) {
   close_db(db);
 }
 
+static int compare_lengths(void *context, int a_size, const void *a, int b_size, const void *b) {
+  (void)context, (void)a, (void)b;
+  return a_size - b_size;
+}
+
+static void test_other_collation(void) {
+  sqlite3 *db = open_numerals("TEXT");
+  sqlite3_create_collation(db, "shortest", SQLITE_UTF8, NULL, compare_lengths);
+  expect_rows(db, "SELECT k FROM board WHERE k = 'z' COLLATE shortest", "7 8 a");
+  expect_rows(db, "SELECT k FROM board WHERE x < 'zz' COLLATE shortest", "7 8 a");
+  close_db(db);
+}
+
 int main(void) {
   test_costs();
   test_numbers_against_text("TEXT");
   test_numbers_against_text("");
+  test_other_collation();
   return 0;
 }

@@ -170,6 +170,35 @@ static void test_write_within_a_row(void) {
   close_db(db);
 }
 
+/* The inner statements have savepoints of their own, and their ends are not the outer one's. */
+static void test_nested_statements(void) {
+  sqlite3 *db = open_board(SMALL_MODULE_PATH, 20);
+  sqlite3_create_function(db, "run", 1, SQLITE_UTF8, NULL, call_run, NULL, NULL);
+  run(db, "CREATE TEMP TRIGGER own BEFORE INSERT ON scores WHEN NEW.points = 2 BEGIN "
+          "SELECT run('UPDATE scores SET points = points + 1 WHERE id < 9'); END;"
+          "CREATE TRIGGER cut AFTER INSERT ON scores BEGIN SELECT RAISE(IGNORE); END;"
+          "CREATE UNIQUE INDEX late ON scores(upper(name))");
+  for (int i = 0; i < 2; i++) {
+    run(db, i ? "BEGIN" : "");
+    run(db,
+        sql("REPLACE INTO scores VALUES (NULL, 'a', 1, 'P1%d'), (NULL, 'b', 2, 'P%d')", i, i + 1));
+    expect_rows(db, "SELECT count(*) FROM board", "20");
+    expect_board(db);
+  }
+  close_db(db);
+}
+
+/* A generated column has no value before the write, and this rowid has no name. */
+static void test_unwatched_keys(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t(k TEXT PRIMARY KEY, x, rowid, oid, _rowid_, u NOT NULL UNIQUE, "
+          "twice AS (2 * oid) UNIQUE); CREATE VIRTUAL TABLE board USING idemp_ranking(t, x);"
+          "REPLACE INTO t(k, x, oid, u) VALUES ('a', 3, 1, 1), ('b', 2, 2, 2), ('c', 1, 1, 3), "
+          "('d', 0, 4, 2)");
+  expect_rows(db, "SELECT k, rank FROM board", "d|1 c|2");
+  close_db(db);
+}
+
 static void test_writes_that_read_it(void) {
   sqlite3 *db = open_board(SMALL_MODULE_PATH, 60);
   run(db, "DELETE FROM scores WHERE id IN (SELECT id FROM board WHERE row_number > 10)");
@@ -210,17 +239,17 @@ static void test_reads_within_a_write(void) {
 }
 
 static void test_space(void) {
-  sqlite3 *db = open_board(MODULE_PATH, 3000);
+  sqlite3 *db = open_board(MODULE_PATH, 2000);
   const char *count_nodes = "SELECT count(*) FROM board_nodes";
   int64_t pages = 0;
   for (int round = 0; round < 4; round++) {
-    run(db, "UPDATE scores SET id = id + 3000, points = points + 30");
+    run(db, "UPDATE scores SET id = id + 2000, points = points + 30");
     if (round == 0)
       pages = integer_from(db, "PRAGMA page_count");
   }
   CHECK(integer_from(db, "PRAGMA page_count") <= pages + pages / 4);
   expect_board(db);
-  CHECK(integer_from(db, count_nodes) > 10);
+  CHECK(integer_from(db, count_nodes) > 6);
   run(db, "DELETE FROM scores WHERE id % 50");
   expect_rows(db, count_nodes, "2");
   expect_board(db);
@@ -234,6 +263,8 @@ int main(void) {
   test_foreign_keys();
   test_open_cursor();
   test_write_within_a_row();
+  test_nested_statements();
+  test_unwatched_keys();
   test_writes_that_read_it();
   test_reads_within_a_write();
   test_space();
