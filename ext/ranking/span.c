@@ -1,6 +1,6 @@
 #include "ranking/span.h"
 
-int idemp_count_to(Tree *tree, int kind, String prefix, Counts *counts) {
+int idemp_count_to(Tree *tree, TargetKind kind, String prefix, Counts *counts) {
   int rc = prefix.size > 0 ? idemp_tree_find(tree, (Target){kind, .key = prefix})
                            : idemp_tree_open(tree);
   *counts = (Counts){0};

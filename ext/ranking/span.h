@@ -18,7 +18,7 @@ typedef struct {
 } Partition;
 
 /* The rows and marks before a prefix, or with PAST_PREFIX, through it. */
-int idemp_count_to(Tree *tree, int kind, String prefix, Counts *counts);
+int idemp_count_to(Tree *tree, TargetKind kind, String prefix, Counts *counts);
 
 /* Narrows a span of the records that begin with `prefix` by bounds on the field that follows it. */
 int idemp_span_by_field(Call *call, Tree *tree, Buffer *prefix, const Term *field,

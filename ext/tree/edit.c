@@ -27,8 +27,11 @@ static int update_parent(Tree *tree, int level, const Entry *below, const Node *
 
 static int has_one_child(TreeLevel *at, bool *is_single) {
   NodeReader reader = {0};
-  int rc = at->node.level > 0 ? idemp_reader_begin(&reader, &at->node) : SQLITE_OK;
-  *is_single = rc == SQLITE_OK && at->node.level > 0 && reader_at_last(&reader);
+  *is_single = false;
+  if (at->node.level == 0)
+    return SQLITE_OK;
+  int rc = idemp_reader_begin(&reader, &at->node);
+  *is_single = rc == SQLITE_OK && reader_at_last(&reader);
   buffer_free(&reader.previous);
   return rc;
 }

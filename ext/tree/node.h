@@ -100,9 +100,11 @@ int idemp_reader_advance(NodeReader *reader);
 /* Copies the whole of the entry's key into `key`. */
 int idemp_reader_key(const NodeReader *reader, Buffer *key);
 
+typedef enum { AT_ROW, AT_MARK, AT_KEY, PAST_PREFIX } TargetKind;
+
 /* What a search stops at: the first entry that is not before it. */
 typedef struct {
-  enum { AT_ROW, AT_MARK, AT_KEY, PAST_PREFIX } kind;
+  TargetKind kind;
   int64_t number; /* of the row or the mark within the node, from 0 */
   String key;
 } Target;

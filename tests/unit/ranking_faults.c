@@ -175,20 +175,28 @@ static bool is_first_of_its_kind(long number) {
   return true;
 }
 
-/* The numbers of the allocations to fail, and then LONG_MAX. From malloc. */
-static long *choose_allocations(const Sweep *sweep) {
+static void sweep_new_allocations(const Sweep *sweep) {
   CHECK(!run_with_fault(sweep, ALLOCATION, LONG_MAX, false));
   long count = 0;
   while (size_of_allocation(count + 1) > 0)
     count++;
   CHECK(count > 0);
-  long *numbers = must_allocate((size_t)count + 1, sizeof *numbers);
-  long chosen = 0;
-  for (long number = 1; number <= count; number++)
-    if (is_first_of_its_kind(number))
-      numbers[chosen++] = number;
-  numbers[chosen] = LONG_MAX;
-  return numbers;
+  /* Each run replaces the sizes, so all are judged first. */
+  bool *is_new = must_allocate((size_t)count, sizeof *is_new);
+  for (long i = 0; i < count; i++)
+    is_new[i] = is_first_of_its_kind(i + 1);
+  for (long i = 0; i < count; i++)
+    if (is_new[i])
+      run_with_fault(sweep, ALLOCATION, i + 1, i % 2);
+  free(is_new);
+}
+
+static void sweep_every_call(const Sweep *sweep, FaultKind kind, bool is_thorough) {
+  long number = 1;
+  for (; run_with_fault(sweep, kind, number, number % 2); number++)
+    if (is_thorough)
+      run_with_fault(sweep, kind, number, !(number % 2));
+  CHECK(number > 1);
 }
 
 static void sweep_scene(const Scene *scene, FaultKind kind, const char *settings,
@@ -204,15 +212,10 @@ static void sweep_scene(const Scene *scene, FaultKind kind, const char *settings
   sweep.after = describe(db);
   close_db(db);
 
-  long *numbers = kind == ALLOCATION && !is_thorough ? choose_allocations(&sweep) : NULL;
-  long runs = 0;
-  while (run_with_fault(&sweep, kind, numbers ? numbers[runs] : runs + 1, runs % 2)) {
-    if (is_thorough)
-      run_with_fault(&sweep, kind, runs + 1, !(runs % 2));
-    runs++;
-  }
-  CHECK(numbers || runs > 0);
-  free(numbers);
+  if (kind == ALLOCATION && !is_thorough)
+    sweep_new_allocations(&sweep);
+  else
+    sweep_every_call(&sweep, kind, is_thorough);
   free(sweep.untouched);
   free(sweep.before);
   free(sweep.after);
