@@ -11,3 +11,7 @@ foreach(name json packed order paper)
   idemperm_add_fuzzer(${name} 30000)
 endforeach()
 idemperm_add_fuzzer(nodes 1000)
+
+# This copy takes the place of the library's, so that a few rows make a deep tree of tiny nodes.
+target_sources(fuzz_nodes PRIVATE "${PROJECT_SOURCE_DIR}/ext/ranking/shadow.c")
+target_compile_definitions(fuzz_nodes PRIVATE SQLITE_CORE IDEMP_NODE_BYTES=64)

@@ -2,12 +2,12 @@
 #include "support/nodes.h"
 #include "fuzz/fuzz.h"
 
-/* Long leagues make a tree of three levels out of few rows. */
 static int64_t create_deep_board(sqlite3 *db) {
   register_sealed(db);
   create_board(db, 30);
-  run(db, "UPDATE scores SET league = printf('%s%.1500c%d', league, 'x', id), "
-          "points = points + 0.5 WHERE id % 2");
+  run(db, "UPDATE scores SET points = points + 0.5 WHERE id % 2");
+  /* The level of the root. */
+  expect_rows(db, "SELECT substr(bytes, 9, 1) > x'01' FROM board_nodes WHERE id = 1", "1");
   return integer_from(db, "SELECT count(*) FROM board_nodes");
 }
 
@@ -23,9 +23,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         db, sql("SELECT id FROM board_nodes LIMIT %d, 1", (int)(data[at] % node_count)));
     size_t length = 1 + data[at + 2] % 32U;
     length = length < size - at - 3 ? length : size - at - 3;
-    /* The first entries of a node, or those that follow a long key. */
-    int offset = 8 + data[at + 1] + (data[at + 2] >= 192 ? 1500 : 0);
-    forge_node(db, id, offset, data + at + 3, (int)length);
+    forge_node(db, id, 8 + data[at + 1] % 56, data + at + 3, (int)length);
     at += 3 + length;
   }
   strain_board(db);

@@ -69,8 +69,8 @@ static void test_accidents(void) {
 static void test_forgeries(void) {
   static const unsigned char likely[] = {0, 0,  1,    1,    2,    3,    4,   7,
                                          8, 38, 0x78, 0x7f, 0x80, 0xd0, 0xff};
-  sqlite3 *db = open_board(":memory:", 24);
-  run(db, "UPDATE scores SET points = points + 0.5 WHERE id % 5 = 0");
+  sqlite3 *db = open_board(":memory:", 30);
+  run(db, "UPDATE scores SET points = points + 0.5 WHERE id % 2");
   size_t count = (size_t)integer_from(db, "SELECT count(*) FROM board_nodes");
   Random random = {1};
   for (int trial = 0; trial < 600; trial++) {
