@@ -113,6 +113,7 @@ static void test_impossible_roots(void) {
       {1, 0, 1, 1, "8707d061007f820902", "SELECT * FROM board"},
       {1, 0, 0, 0, "", "SELECT * FROM board WHERE id = 1"},
       {1, 0, 0, 0, "", "DELETE FROM scores"},
+      {1, 0, 1, 0, "05d061007f82", CHECK_BOARD},
       {2, 0, 1, 0, "0382d061", "SELECT * FROM board WHERE id = 1"},
       {2, 0, 1, 0, "0382d061", "DELETE FROM scores"},
   };
