@@ -56,6 +56,11 @@ static inline unsigned char *store_varint(unsigned char *bytes, uint64_t word) {
 /* Returns the end of the varint, or NULL if it is too long or does not end before `end`. */
 static inline const unsigned char *load_varint(const unsigned char *bytes, const unsigned char *end,
                                                uint64_t *word) {
+  /* Most have two bytes at most. */
+  if (end - bytes >= 2 && (bytes[0] & bytes[1]) < 0x80) {
+    *word = bytes[0] < 0x80 ? bytes[0] : (bytes[0] & 0x7fU) | (uint64_t)bytes[1] << 7;
+    return bytes + 1 + (bytes[0] >> 7);
+  }
   *word = 0;
   for (unsigned shift = 0; bytes < end && shift < 7 * VARINT_MAX_BYTES; shift += 7) {
     *word |= (uint64_t)(*bytes & 0x7f) << shift;

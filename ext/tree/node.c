@@ -157,7 +157,8 @@ int idemp_reader_begin(NodeReader *reader, const Node *node) {
   return node->level > 0 && reader_at_end(reader) ? SQLITE_CORRUPT_VTAB : reserve_and_parse(reader);
 }
 
-static inline bool advance_reader(NodeReader *reader) {
+/* Leaves the next entry unparsed. */
+static inline void pass_entry(NodeReader *reader) {
   String rest = reader->entry.key;
   if (rest.size <= SLACK_BYTES)
     memcpy(reader->previous.bytes + reader->shared, rest.bytes, SLACK_BYTES);
@@ -167,11 +168,13 @@ static inline bool advance_reader(NodeReader *reader) {
   reader->before.rows += reader->entry.counts.rows;
   reader->before.marks += reader->entry.counts.marks;
   reader->offset = reader->next;
-  return parse_entry(reader);
 }
 
 int idemp_reader_advance(NodeReader *reader) {
-  return !reader_at_end(reader) && advance_reader(reader) ? SQLITE_OK : SQLITE_CORRUPT_VTAB;
+  if (reader_at_end(reader))
+    return SQLITE_CORRUPT_VTAB;
+  pass_entry(reader);
+  return parse_entry(reader) ? SQLITE_OK : SQLITE_CORRUPT_VTAB;
 }
 
 int idemp_reader_key(const NodeReader *reader, Buffer *key) {
@@ -203,6 +206,35 @@ static inline bool entry_is_before(const NodeReader *reader, Target target, size
   return key_is_before(reader, target, matched);
 }
 
+/*
+ * Passes the short entries that their first two bytes show to be before the target, which is most
+ * of a search. One is before a key if it shares more than `matched`, or as much and then is lower.
+ */
+static inline void skim_leaf(NodeReader *reader, Target target, size_t matched) {
+  const Node *node = reader->node;
+  bool is_key = target.kind >= AT_KEY;
+  Counts most = node->counts;
+  int64_t *sought = target.kind == AT_MARK ? &most.marks : &most.rows;
+  if (!is_key && target.number < *sought)
+    *sought = target.number;
+  size_t wanted = is_key && matched < target.key.size ? target.key.bytes[matched] : 0;
+  size_t least = is_key ? (matched + 1) * 256 - wanted : 0;
+  while (reader->offset + LONG_REST < node->bytes.size && reader->before.rows < most.rows) {
+    const unsigned char *at = node->bytes.bytes + reader->offset;
+    size_t shared = *at >> SHARED_SHIFT & LONG_SHARED;
+    size_t rest = *at & LONG_REST;
+    if (rest == LONG_REST || shared == LONG_SHARED || shared > reader->previous.size ||
+        shared * 256 + (255U - at[1]) < least ||
+        reader->before.marks + (*at >> MARK_SHIFT) > most.marks)
+      return;
+    reader->before.rows++;
+    reader->before.marks += *at >> MARK_SHIFT;
+    memcpy(reader->previous.bytes + shared, at + 1, SLACK_BYTES);
+    reader->previous.size = shared + rest;
+    reader->offset += 1 + rest;
+  }
+}
+
 /* It works on copies, which the compiler can keep in registers while bytes are written. */
 int idemp_reader_find(NodeReader *reader, Target target) {
   const Node node = *reader->node;
@@ -211,8 +243,12 @@ int idemp_reader_find(NodeReader *reader, Target target) {
   size_t matched = 0;
   bool is_sound = true;
   while (is_sound && !(node.level > 0 ? reader_at_last(&at) : reader_at_end(&at)) &&
-         entry_is_before(&at, target, &matched))
-    is_sound = advance_reader(&at);
+         entry_is_before(&at, target, &matched)) {
+    pass_entry(&at);
+    if (node.level == 0)
+      skim_leaf(&at, target, matched);
+    is_sound = parse_entry(&at);
+  }
   at.node = reader->node;
   *reader = at;
   return is_sound ? SQLITE_OK : SQLITE_CORRUPT_VTAB;
