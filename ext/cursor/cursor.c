@@ -80,6 +80,7 @@ static int table_disconnect(sqlite3_vtab *vtab) {
 }
 
 static int table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
+  ((FunctionTable *)vtab)->memo.reader = NULL; /* the new plan may come to have its address */
   return idemp_plan_choose(((FunctionTable *)vtab)->function, info);
 }
 
@@ -145,10 +146,7 @@ static int compute_result(Call *call, Cursor *cursor, const Plan *plan) {
   return rc;
 }
 
-static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char *plan_text,
-                         int argc, sqlite3_value **argv) {
-  (void)plan_number, (void)argc;
-  Cursor *cursor = (Cursor *)base;
+static int run_plan(Cursor *cursor, const char *plan_text, sqlite3_value **argv) {
   FunctionTable *table = table_of(cursor);
   Call call = {table->db, .function = table->function->name};
   Plan plan;
@@ -169,6 +167,18 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char 
     idemp_kept_drop(&cursor->kept);
     return report(table, &call, rc);
   }
+  return SQLITE_OK;
+}
+
+/* A join asks for one id after another, and then there is no more of the plan to read. */
+static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char *plan_text,
+                         int argc, sqlite3_value **argv) {
+  Cursor *cursor = (Cursor *)base;
+  if (plan_number != LOOKS_UP_ID || plan_text != cursor->kept.literal_plan ||
+      !cursor->kept.rows->inverse.places || sqlite3_value_type(argv[argc - 1]) != SQLITE_INTEGER)
+    return run_plan(cursor, plan_text, argv);
+  idemp_select_id(cursor->kept.rows, integer_value(sqlite3_value_int64(argv[argc - 1])),
+                  &cursor->selection);
   return SQLITE_OK;
 }
 

@@ -42,8 +42,12 @@ bool idemp_inverse_find(Inverse *inverse, const Result *result, int64_t id, size
   if (row >= result->count || id_at(result->ids, row) != id)
     return false;
   inverse->next_row = row + 1;
-  if (row + PREFETCH_PLACES < result->count)
-    PREFETCH(&result->order[inverse->places[row + PREFETCH_PLACES]]);
+  if (row + PREFETCH_PLACES < result->count) {
+    size_t later = inverse->places[row + PREFETCH_PLACES];
+    PREFETCH(&result->order[later]);
+    if (result->ties)
+      PREFETCH(&result->ties[later / 64]);
+  }
   *place = inverse->places[row];
   return true;
 }

@@ -15,9 +15,11 @@ int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *functi
   kept->rows->result = allocate_zeroed(function->result_size);
   if (!kept->rows->result)
     return SQLITE_NOMEM;
-  kept->literal_arguments = plan->literal_arguments;
+  kept->literal_plan = plan->has_literal_arguments ? plan->identity : NULL;
   kept->last_column = plan->last_column;
   Demand demand = {kept->arguments, plan->last_column, plan->top, memo};
+  if (memo)
+    idemp_memo_serve(memo, plan->identity);
   return function->compute(call, &demand, kept->rows->result);
 }
 
@@ -41,7 +43,7 @@ static bool is_same_argument(sqlite3_value *a, sqlite3_value *b) {
 }
 
 bool idemp_kept_matches(const KeptResult *kept, const Plan *plan) {
-  if (plan->literal_arguments && plan->literal_arguments == kept->literal_arguments)
+  if (plan->identity == kept->literal_plan)
     return true;
   for (int i = 0; i < MAX_ARGUMENTS; i++)
     if (!is_same_argument(kept->arguments[i], plan->arguments[i]))
@@ -70,6 +72,7 @@ static void free_result(const TableFunction *function, Result *result) {
   sqlite3_free(result->sections);
   sqlite3_free(result->omissions.partitions);
   sqlite3_free(result->order);
+  sqlite3_free(result->ties);
   sqlite3_free(result);
 }
 

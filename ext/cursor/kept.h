@@ -8,9 +8,9 @@
 typedef struct {
   IndexedResult *rows;
   sqlite3_value *arguments[MAX_ARGUMENTS];
-  const void *literal_arguments;
-  int last_column;      /* that it was computed for */
-  uint64_t fingerprint; /* 0 until it is asked for */
+  const void *literal_plan; /* the identity of its plan, if the arguments there are literals */
+  int last_column;          /* that it was computed for */
+  uint64_t fingerprint;     /* 0 until it is asked for */
 } KeptResult;
 
 /* The arguments are kept before the source is read. */

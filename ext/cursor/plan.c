@@ -132,6 +132,7 @@ static void take_bounds(const TableFunction *function, sqlite3_index_info *info,
   }
   text->collation = letter_of((int)collation);
   info->estimatedCost = best == NO_BOUND ? FULL_COST : best == A_RANGE ? RANGE_COST : LOOKUP_COST;
+  info->idxNum = best == ONE_ID ? LOOKS_UP_ID : 0;
   info->estimatedRows = best == ONE_ID ? FEW_ROWS : MANY_ROWS;
 }
 
@@ -145,6 +146,7 @@ static void watch_value_bounds(const TableFunction *function, sqlite3_index_info
     Test test = idemp_test_of(&info->aConstraint[i]);
     if (test && !is_equality(test) && info->aConstraint[i].iColumn == column) {
       take_value(info, i, text, ROLE_VALUE_BOUND);
+      info->idxNum = 0;
       room--;
     }
   }
@@ -194,7 +196,8 @@ int idemp_plan_read(Call *call, const TableFunction *function, const char *text,
                     sqlite3_value **values, Plan *plan) {
   const PlanText *letters = (const PlanText *)text;
   *plan = (Plan){
-      .literal_arguments = letters->argument_steadiness == LITERAL ? text : NULL,
+      .has_literal_arguments = letters->argument_steadiness == LITERAL,
+      .identity = text,
       .last_column = letters->last_column - 'a',
       .key_column = letters->key_column - 'a',
       .bounds.collation = (Collation)(letters->collation - 'a'),

@@ -8,7 +8,8 @@
 /* What one run of a cursor is asked for. */
 typedef struct {
   sqlite3_value *arguments[MAX_ARGUMENTS];
-  const void *literal_arguments; /* if they are that, the idxStr's address, which names them */
+  bool has_literal_arguments;
+  const void *identity; /* for as long as its statement lives */
   int last_column;
   int key_column; /* that the bounds are on; may be NO_COLUMN */
   Bounds bounds;
@@ -17,6 +18,9 @@ typedef struct {
   int order_column; /* may be NO_COLUMN */
   bool descending;
 } Plan;
+
+/* The idxNum of a plan whose last value is an id to look up. */
+enum { LOOKS_UP_ID = 1 };
 
 /* xBestIndex. */
 int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info);

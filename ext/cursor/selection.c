@@ -98,13 +98,16 @@ void idemp_index_free(ResultIndex *index) {
   index->order = NULL;
 }
 
-/* Any further bound on the id is left to SQLite, which tests them all again. */
-static Selection select_id(IndexedResult *rows, Value id) {
+void idemp_select_id(IndexedResult *rows, Value id, Selection *selection) {
   size_t place = 0;
   bool is_found = id.type == SQLITE_INTEGER &&
                   idemp_inverse_find(&rows->inverse, rows->result, id.integer, &place);
-  return (Selection){rows, .next = place, .end = place + is_found,
-                     .next_section = rows->result->count};
+  selection->rows = rows;
+  selection->order = NULL;
+  selection->mirror = 0;
+  selection->next = place;
+  selection->end = place + is_found;
+  selection->next_section = rows->result->count;
 }
 
 static int apply_bounds(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection) {
@@ -115,7 +118,7 @@ static int apply_bounds(Call *call, IndexedResult *rows, const Plan *plan, Selec
   if (rc != SQLITE_OK)
     return rc;
   if (kind == COLUMN_ID && rows->inverse.places) {
-    *selection = select_id(rows, as_whole(plan->bounds.low.value));
+    idemp_select_id(rows, as_whole(plan->bounds.low.value), selection);
     return SQLITE_OK;
   }
 

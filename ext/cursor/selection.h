@@ -37,6 +37,9 @@ typedef struct {
 /* `selection` is zeroed, or was used before. */
 int idemp_selection_begin(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection);
 
+/* The same, by an inverse that has its places. SQLite tests any further bound on the id. */
+void idemp_select_id(IndexedResult *rows, Value id, Selection *selection);
+
 void idemp_selection_enter_section(Selection *selection);
 
 void idemp_selection_free(Selection *selection);

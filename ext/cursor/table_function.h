@@ -33,6 +33,7 @@ typedef struct {
   Runs *sections; /* NULL for just one */
   Omissions omissions;
   int64_t *order; /* NULL, or the row at each place (see sort/rank.h) */
+  Runs *ties;     /* its classes; may be NULL */
   const Ids *ids; /* with an order: each row's, ascending */
 } Result;
 

@@ -9,7 +9,6 @@
 
 typedef struct {
   Result result;
-  Runs *ties;
   Column values;
   Ids ids;
 } Ranked;
@@ -52,20 +51,21 @@ static int compute_rank(Call *call, const Demand *demand, Result *result) {
   }
   idemp_rows_free(rows);
   if (rc == SQLITE_OK && demand->last_column >= FIRST_RANK + RANK)
-    rc = idemp_runs_of(result->order, result->count, &ranked->ties);
+    rc = idemp_runs_of(result->order, result->count, &result->ties);
   return rc;
 }
 
 static inline Standing standing_at(const Ranked *ranked, RankKind kind, size_t place) {
   const Runs *partitions = ranked->result.sections;
+  const Runs *ties = ranked->result.ties;
   size_t first = partitions ? run_start(partitions, place) : 0;
   Standing at = {.place = (int64_t)(place - first)};
   if (needs_before(kind))
-    at.before = (int64_t)(run_start(ranked->ties, place) - first);
+    at.before = (int64_t)(run_start(ties, place) - first);
   if (needs_through(kind))
-    at.through = (int64_t)(run_end(ranked->ties, place) - first);
+    at.through = (int64_t)(run_end(ties, place) - first);
   if (kind == DENSE_RANK)
-    at.classes = (int64_t)(run_number(ranked->ties, place) - run_number(ranked->ties, first) + 1);
+    at.classes = (int64_t)(run_number(ties, place) - run_number(ties, first) + 1);
   if (needs_size(kind) || needs_through(kind)) {
     Omission omitted = omission_at(&ranked->result, place);
     at.size = (int64_t)((partitions ? run_end(partitions, place) : ranked->result.count) - first);
@@ -110,7 +110,6 @@ static Value rank_cell(const Result *result, int column, size_t place) {
 
 static void release_ranked(Result *result) {
   Ranked *ranked = (Ranked *)result;
-  sqlite3_free(ranked->ties);
   idemp_column_free(&ranked->values);
   idemp_column_free(&ranked->ids.stored);
 }

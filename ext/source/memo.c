@@ -2,8 +2,7 @@
 
 #include "host/statement.h"
 
-/* Some hosts finalize every statement before they close. That frees its bindings, and so calls
- * this. */
+/* As for a ScanSlot, the host may finalize it. */
 static void forget_canary(void *memo) {
   ((Memo *)memo)->canary = NULL;
 }
@@ -30,6 +29,7 @@ static int watch_table(Call *call, Memo *memo) {
       &memo->canary);
   if (rc != SQLITE_OK)
     return idemp_pass_on_error(call, rc);
+  memo->relation.slot = &memo->slot;
   sqlite3_bind_pointer(memo->canary, 1, memo, "idemperm memo", forget_canary);
   return idemp_each_row(call, memo->canary, note_definition, &memo->definition);
 }
@@ -57,9 +57,16 @@ int idemp_memo_open(Call *call, Memo *memo, const char *name) {
   return rc == SQLITE_OK && is_watched(&memo->relation, name) ? watch_table(call, memo) : rc;
 }
 
+void idemp_memo_serve(Memo *memo, const void *reader) {
+  if (reader != memo->reader)
+    sqlite3_finalize(memo->slot.statement);
+  memo->reader = reader;
+}
+
 void idemp_memo_close(Memo *memo) {
+  sqlite3_finalize(memo->slot.statement);
   sqlite3_finalize(memo->canary);
   sqlite3_free(memo->definition);
   idemp_relation_close(&memo->relation);
-  *memo = (Memo){0};
+  *memo = (Memo){.reader = memo->reader};
 }

@@ -17,6 +17,7 @@ typedef struct {
   char *key_index; /* a WITHOUT ROWID table's primary key */
   char *key_order; /* and its columns, as terms of ORDER BY on the alias s */
   PackedColumns packed;
+  struct ScanSlot *slot; /* where a scan may leave its statement for the next, or NULL */
 } Relation;
 
 /* Finds `name` where SQLite would, or else as schema.name. Refuses a virtual table. */

@@ -1,5 +1,5 @@
 /*
- * A table is read by SELECT _idemp_scan(scan, columns...) FROM source. That private aggregate gets
+ * A table is read by SELECT _idemp_scan(slot, columns...) FROM source. That private aggregate gets
  * each row without leaving SQLite's inner loop, which costs far less than a call of sqlite3_step
  * and sqlite3_column for each.
  */
@@ -30,7 +30,9 @@ static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) 
     sqlite3_result_error_nomem(context);
     return;
   }
-  if (!*scan && (argc == 0 || !(*scan = sqlite3_value_pointer(argv[0], SCAN_POINTER_TYPE)))) {
+  const ScanSlot *slot =
+      !*scan && argc > 0 ? sqlite3_value_pointer(argv[0], SCAN_POINTER_TYPE) : NULL;
+  if (!*scan && !(slot && (*scan = slot->scan))) {
     sqlite3_result_error(context, SCAN_FUNCTION ": this function is private to idemperm", -1);
     return;
   }
@@ -87,24 +89,44 @@ static char *scan_sql(const Scan *scan) {
   return sqlite3_str_finish(sql);
 }
 
+/* Some hosts finalize every statement before they close. That frees its bindings, and calls this.
+ */
+static void empty_slot(void *slot) {
+  ((ScanSlot *)slot)->statement = NULL;
+}
+
+static int fill_slot(const Scan *scan, ScanSlot *slot, const char *sql) {
+  if (slot->statement && strcmp(sqlite3_sql(slot->statement), sql) == 0)
+    return SQLITE_OK;
+  sqlite3_finalize(slot->statement);
+  /* Should a forged schema pass a virtual table off as a real one, SQLite still refuses it. */
+  unsigned flags =
+      scan->relation->kind == A_VIEW ? 0 : SQLITE_PREPARE_NO_VTAB | SQLITE_PREPARE_PERSISTENT;
+  int rc = sqlite3_prepare_v3(scan->call->db, sql, -1, flags, &slot->statement, NULL);
+  if (rc == SQLITE_OK)
+    rc = sqlite3_bind_pointer(slot->statement, 1, slot, SCAN_POINTER_TYPE, empty_slot);
+  return rc;
+}
+
 static int scan_table(Scan *scan) {
   char *sql = scan_sql(scan);
   if (!sql)
     return SQLITE_NOMEM;
-  /* Should a forged schema pass a virtual table off as a real one, SQLite still refuses it. */
-  unsigned flags = scan->relation->kind == A_VIEW ? 0 : SQLITE_PREPARE_NO_VTAB;
-  sqlite3_stmt *statement = NULL;
-  int rc = sqlite3_prepare_v3(scan->call->db, sql, -1, flags, &statement, NULL);
+  ScanSlot own_slot = {0};
+  ScanSlot *slot = scan->relation->slot ? scan->relation->slot : &own_slot;
+  int rc = fill_slot(scan, slot, sql);
   sqlite3_free(sql);
-  if (rc == SQLITE_OK)
-    rc = sqlite3_bind_pointer(statement, 1, scan, SCAN_POINTER_TYPE, NULL);
+  sqlite3_stmt *statement = slot->statement;
+  slot->scan = scan;
   if (rc == SQLITE_OK)
     rc = sqlite3_step(statement);
   if (scan->rc == SQLITE_OK && rc != SQLITE_ROW && rc != SQLITE_DONE)
     scan->rc = idemp_pass_on_error(scan->call, rc);
   else if (scan->rc == SQLITE_OK && sqlite3_column_int(statement, 0) != SCAN_RAN)
     scan->rc = idemp_refuse_ignored(scan->call, sqlite3_sql(statement));
-  sqlite3_finalize(statement);
+  slot->scan = NULL;
+  sqlite3_reset(statement);
+  sqlite3_finalize(own_slot.statement);
   return scan->rc;
 }
 

@@ -24,6 +24,12 @@ typedef struct Scan {
   int rc;
 } Scan;
 
+/* All zeros is empty. It must not be moved, and finalizing the statement empties it. */
+typedef struct ScanSlot {
+  sqlite3_stmt *statement;
+  Scan *scan;
+} ScanSlot;
+
 int idemp_scan(Scan *scan);
 
 /* Fetches every value of a row, for take_row. */

@@ -68,6 +68,33 @@ static void test_changes(sqlite3 *db, sqlite3 *other) {
   sqlite3_finalize(queries[1]);
 }
 
+static int deny_if_set(void *is_set, int action, const char *table, const char *column,
+                       const char *schema, const char *trigger) {
+  (void)column, (void)schema, (void)trigger;
+  return *(int *)is_set && action == SQLITE_READ && strcmp(table, "t") == 0 ? SQLITE_DENY
+                                                                            : SQLITE_OK;
+}
+
+static void test_one_statement_is_not_authorized_by_another(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t(x); INSERT INTO t VALUES (1)");
+  int denies = 0;
+  sqlite3_set_authorizer(db, deny_if_set, &denies);
+  const char *query = "SELECT value FROM idemp_sort('t', 'x')";
+  sqlite3_stmt *earlier = prepare(db, query);
+  for (int round = 0; round < 2; round++) {
+    denies = 0;
+    expect_rows(db, query, "1");
+    denies = 1;
+    if (round == 0)
+      expect_first(earlier, 0, "prohibited");
+    else
+      expect_error(db, query, SQLITE_AUTH, "prohibited");
+  }
+  sqlite3_finalize(earlier);
+  close_db(db);
+}
+
 /* A statement that is still running is not prepared again, whatever changes. */
 static void test_a_change_between_rows(void) {
   sqlite3 *db = open_db(":memory:");
@@ -126,6 +153,7 @@ int main(void) {
   remove(FILE_NAME);
   test_a_change_between_rows();
   test_deserializing();
+  test_one_statement_is_not_authorized_by_another();
   test_a_host_that_finalizes_everything();
   return 0;
 }
