@@ -20,8 +20,7 @@ void idemp_sort_explicit(int32_t *f, int32_t n, uint32_t *bits) {
   sort_iota_explicit(f, NULL, n, bits);
 }
 
-/* 4.2. The printed steps negate elements, against its promise; the spent sigma holds phi instead.
- */
+/* 4.2. The printed steps negate elements, against its promise; sigma's array holds phi instead. */
 void idemp_sort_stable(int32_t *f, int32_t *satellite, int32_t n, int32_t *spare) {
   idemp_stable_sigma(f, n, spare);
   idemp_gather_watched(f, satellite, spare, n, NULL);

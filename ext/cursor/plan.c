@@ -41,8 +41,10 @@ typedef struct {
 #define LOOKUP_COST 6e5
 /* Refusing a plan that lacks its source would also refuse the halves of an OR that has one. */
 #define NO_SOURCE_COST 1e50
-/* Only an id is sure to give few rows. "rank = 1" gives one a partition, and needs an index to
- * join. */
+/*
+ * Only an id is sure to give few rows. "rank = 1" gives one a partition, and needs an index to
+ * join.
+ */
 enum { MANY_ROWS = 1000000, FEW_ROWS = 10 };
 
 /* How far a bound is likely to narrow the rows, least first. */
@@ -76,8 +78,7 @@ static int take_argument(sqlite3_index_info *info, int column, int argument, Pla
   return rc;
 }
 
-/* The test that a constraint can serve as. An IN on values would bring rows in its members' order.
- */
+/* What a constraint can serve as. An IN on values would bring rows in its members' order. */
 static Test test_of_bound(const TableFunction *function, sqlite3_index_info *info, int i) {
   int column = info->aConstraint[i].iColumn;
   if (column < 0 || column >= function->column_count)

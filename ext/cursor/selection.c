@@ -206,8 +206,7 @@ static int apply_order(Call *call, const Plan *plan, Selection *selection) {
   return rc;
 }
 
-/* `value` is declared INTEGER, so SQLite would read '2015' as a number, which is below all dates.
- */
+/* `value` is declared INTEGER, so SQLite would read '2015' as a number, below all dates. */
 static int refuse_year_among_dates(Call *call, IndexedResult *rows, int year) {
   Value cell = null_value();
   for (size_t place = 0; place < rows->result->count && cell.type == SQLITE_NULL; place++)

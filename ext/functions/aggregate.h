@@ -38,8 +38,10 @@ static inline void *group_or(sqlite3_context *context, Group *empty) {
   return group ? group : empty;
 }
 
-/* SQLite also finishes a group to clean up after an error or an interrupt, which must not take
- * long. */
+/*
+ * SQLite also finishes a group to clean up after an error or an interrupt, which must not take
+ * long.
+ */
 static inline bool should_finish(sqlite3_context *context, Group *group) {
   if (!group->failed && group->rows >= POLL_STEPS)
     end_step(context, group, idemp_check_interrupt(&group->call));

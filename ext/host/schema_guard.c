@@ -51,8 +51,7 @@ int idemp_guard_schema(Call *call, SchemaGuard *guard) {
   return rc == SQLITE_OK ? rc : idemp_pass_on_error(call, rc);
 }
 
-/* SQLite answers SQLITE_SCHEMA by starting over, which is right only if nothing done so far stays.
- */
+/* On SQLITE_SCHEMA, SQLite starts over, which is right only if nothing done so far stays. */
 static bool can_start_over(sqlite3 *db, const SchemaGuard *guard) {
   StatementCount count = idemp_count_statements(db);
   return !guard->lacks_journal && sqlite3_get_autocommit(db) && count.unfinished == 1 &&

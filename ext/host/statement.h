@@ -13,8 +13,7 @@ int idemp_query(Call *call, RowHandler *handler, void *context, const char *form
 /* Runs statements that give no rows. */
 int idemp_execute(Call *call, const char *format, ...);
 
-/* Prepares a statement to be run many times, and frees its text, which is NULL for want of memory.
- */
+/* Prepares a statement for many runs, and frees its text, which is NULL for want of memory. */
 int idemp_prepare_kept(sqlite3 *db, char *sql, sqlite3_stmt **statement);
 
 /* Hands each row of a prepared statement to `handler`, and resets it. */

@@ -82,8 +82,7 @@ int idemp_bind_value(sqlite3_stmt *statement, int parameter, Value value);
 
 int idemp_database_encoding(Call *call, int *encoding);
 
-/* Has SQLite take a value in, so as to convert it as SQLite would. Each echo ends the one before.
- */
+/* Has SQLite take a value in, to convert it as SQLite would. Each echo ends the one before. */
 int idemp_echo(Call *call, Value value, sqlite3_value **echoed);
 
 /* The same, with numeric affinity applied. */

@@ -1,5 +1,7 @@
-/* libc rounds exactly but its point follows the locale, so no point is given to it or taken from
- * it. */
+/*
+ * libc rounds exactly but its point follows the locale, so no point is given to it or taken from
+ * it.
+ */
 #include "list/decimal.h"
 
 #include "list/reading.h"

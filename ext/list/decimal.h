@@ -10,8 +10,10 @@
 
 enum { EXACT_DIGITS = 30, PRINTED_REAL_BYTES = EXACT_DIGITS + 16 };
 
-/* Writes the shortest spelling that will do, and a NUL. In any locale it has a point or an
- * exponent. */
+/*
+ * Writes the shortest spelling that will do, and a NUL. In any locale it has a point or an
+ * exponent.
+ */
 int idemp_print_real(Call *call, double real, char text[PRINTED_REAL_BYTES]);
 
 /* Reads a JSON number if it is of the form d.ddde-x with EXACT_DIGITS. */

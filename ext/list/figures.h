@@ -1,5 +1,4 @@
-/* What a text that is no number looks like, so as to refuse a column that text order would garble.
- */
+/* What a text that is no number looks like, for refusing a column that text order garbles. */
 #ifndef IDEMP_LIST_FIGURES_H
 #define IDEMP_LIST_FIGURES_H
 

@@ -54,8 +54,10 @@ static MultisetNode *new_node(bool is_branch) {
   return node;
 }
 
-/* Moves all of a node's slots from `start` on to a place in another node, or the same, which then
- * ends there. */
+/*
+ * Moves all of a node's slots from `start` on to a place in another node, or the same, which then
+ * ends there.
+ */
 static void move_slots(MultisetNode *to, size_t place, MultisetNode *from, size_t start) {
   size_t count = from->used - start;
   memmove(to->items + place, from->items + start, count * sizeof(Item));
@@ -116,8 +118,10 @@ int idemp_multiset_add(Multiset *set, Item item) {
   return rc;
 }
 
-/* Joins a subtree and the next if they fit in one node, with room enough that it is not split again
- * soon. */
+/*
+ * Joins a subtree and the next if they fit in one node, with room enough that it is not split
+ * again soon.
+ */
 static bool join_subtrees(MultisetNode *branch, size_t i) {
   MultisetNode *left = branch->subtrees[i].node;
   MultisetNode *right = branch->subtrees[i + 1].node;

@@ -1,5 +1,4 @@
-/* A multiset that finds an item's place, and the item at a place, in O(log n): a counted B+ tree.
- */
+/* A counted B+ tree that finds an item's place, and the item at a place, in O(log n). */
 #ifndef IDEMP_LIST_MULTISET_H
 #define IDEMP_LIST_MULTISET_H
 

@@ -1,5 +1,4 @@
-/* Packed format 2: columns of any values, which are a list with decimals or the rows of idemp_rows.
- */
+/* Packed format 2: columns of any values, for a list with decimals or for idemp_rows. */
 #ifndef IDEMP_LIST_PACKED_COLUMNS_H
 #define IDEMP_LIST_PACKED_COLUMNS_H
 

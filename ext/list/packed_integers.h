@@ -16,8 +16,7 @@ size_t idemp_measure_width(const Keys *keys, int64_t *base);
 /* Writes up to 7 bytes too many, to be overwritten by what follows. */
 void idemp_pack_integers(unsigned char *section, const Keys *keys, int64_t base, size_t width);
 
-/* The checksum follows, so reading 8 bytes stays in bounds. With no width, the offset is the row.
- */
+/* The checksum follows, so 8 bytes can be read. With no width, the offset is the row. */
 static inline int64_t unpack_integer(const unsigned char *section, size_t width, size_t row) {
   uint64_t offset = row;
   if (width > 0)

@@ -95,8 +95,7 @@ Spelled idemp_parse_number(const char *text, size_t length, int64_t *integer) {
   return text == end ? SPELLS_LONG_DIGITS : SPELLS_REAL;
 }
 
-/* SQLite's own conversion is the rule, though it is not always the nearest and varies by version.
- */
+/* SQLite's own conversion is the rule, though it may be inexact, and varies by version. */
 int idemp_read_text(Call *call, Value *value, sqlite3_value *origin) {
   int rc = convert_text(call, value, SQLITE_UTF8);
   if (rc != SQLITE_OK)

@@ -57,8 +57,10 @@ static inline int fetch_number(Call *call, sqlite3_value *from, Value *value) {
   return rc == SQLITE_OK ? read_number(call, value, from) : rc;
 }
 
-/* What comparing with a numeric column does to a value: text becomes a number if SQLite thinks it
- * one. */
+/*
+ * What comparing with a numeric column does to a value: text becomes a number if SQLite thinks it
+ * one.
+ */
 int idemp_apply_numeric_affinity(Call *call, Value *cell);
 
 #endif

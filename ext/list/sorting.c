@@ -98,8 +98,10 @@ static int spell_column(Call *call, const Column *column, Column *spelled) {
   return rc;
 }
 
-/* Cells of text and BLOBs are in BINARY order as they stand. Any others are ordered by their
- * spellings. */
+/*
+ * Cells of text and BLOBs are in BINARY order as they stand. Any others are ordered by their
+ * spellings.
+ */
 int idemp_column_order(Call *call, const Column *column, Direction direction, int64_t **order) {
   if (column->form != CELL_KEYS ||
       (column->collation == COLLATE_BINARY && !column->has_numeric_cells))

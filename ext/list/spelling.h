@@ -51,8 +51,10 @@ bool idemp_unspell(SpellingReader *reader, Value *value, unsigned char **room);
 
 bool idemp_skip_any_spelling(SpellingReader *reader);
 
-/* False if it is malformed. An ordinary integer, whose last bit says that it has no fraction, is
- * quick. */
+/*
+ * False if it is malformed. An ordinary integer, whose last bit says that it has no fraction, is
+ * quick.
+ */
 static inline bool skip_spelling(SpellingReader *reader) {
   unsigned tag = reader->at < reader->end ? *reader->at ^ reader->inverter : 0;
   size_t length = (tag < TAG_ZERO ? ~tag : tag) >> TAG_BITS & 7;

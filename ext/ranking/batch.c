@@ -77,8 +77,10 @@ static int hand_on(Call *call, Batch *batch, TreeKind kind, bool is_sorted, Reco
   return rc;
 }
 
-/* BLOBs stay in the order of the table, which is often that of its key, and then need no second
- * sort. */
+/*
+ * BLOBs stay in the order of the table, which is often that of its key, and then need no second
+ * sort.
+ */
 static int turn_records(Call *call, Batch *batch, bool *is_sorted) {
   Keys *keys = &batch->records.keys;
   unsigned char room[SHORT_BYTES];

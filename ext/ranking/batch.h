@@ -22,8 +22,10 @@ int idemp_batch_add(Call *call, Batch *batch, String record);
 /* What it takes once it is being sorted. */
 uint64_t idemp_batch_bytes(const Batch *batch);
 
-/* Hands each record to the first sink in ranking order, then to the second in key order, and is
- * empty. */
+/*
+ * Hands each record to the first sink in ranking order, then to the second in key order, and is
+ * empty.
+ */
 int idemp_batch_drain(Call *call, Batch *batch, RecordSink *const sinks[TREES], void *context);
 
 #endif

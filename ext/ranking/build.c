@@ -16,8 +16,10 @@
 _Static_assert(IDEMP_BATCH_BYTES / 8 < IDEMP_MAX_ROWS, "a full batch is within the row limit");
 
 enum {
-  /* A batch takes this share of what a heap limit leaves, since its buffers and SQLite's cache also
-     grow. */
+  /*
+   * A batch takes this share of what a heap limit leaves, since its buffers and SQLite's cache
+   * also grow.
+   */
   HEAP_SHARE = 3,
   SMALLEST_BATCH_BYTES = 256 << 10,
 };

@@ -43,8 +43,10 @@ static int lay_out_as_table(Call *call, Ranking *ranking, Followed *followed) {
                          : rc;
 }
 
-/* Triggers may write to it, whatever PRAGMA trusted_schema says: an event can only bring it up to
- * date. */
+/*
+ * Triggers may write to it, whatever PRAGMA trusted_schema says: an event can only bring it up to
+ * date.
+ */
 static int declare_columns(Call *call, Ranking *ranking) {
   char *declaration =
       idemp_layout_declaration(&ranking->layout, ranking->shadow.name, &ranking->command_column);
@@ -96,8 +98,10 @@ static bool is_about_contents(int rc) {
   return (rc & 0xff) == SQLITE_ERROR || rc == SQLITE_CORRUPT_VTAB;
 }
 
-/* SQLite cannot drop a table that it cannot open. So one that is unusable is opened without
- * columns. */
+/*
+ * SQLite cannot drop a table that it cannot open. So one that is unusable is opened without
+ * columns.
+ */
 int idemp_ranking_connect(Call *call, Ranking *ranking, int argc, const char *const *argv) {
   Layout *layout = &ranking->layout;
   int rc = take_arguments_of(call, ranking, argc, argv);
@@ -129,8 +133,10 @@ static int read_own_triggers(Call *call, const Ranking *ranking, Followed *follo
                              ranking->layout.key_count, followed, is_whole);
 }
 
-/* The triggers know the table's present names. Without them, those in the arguments are all there
- * is. */
+/*
+ * The triggers know the table's present names. Without them, those in the arguments are all there
+ * is.
+ */
 static int find_table_again(Call *call, const Ranking *ranking, Followed *followed) {
   int rc = read_own_triggers(call, ranking, followed, &(bool){false});
   if (rc == SQLITE_OK && !followed->table.relation.name)

@@ -71,8 +71,10 @@ static char *rival_sql(const Ranking *ranking, const UniqueKey *key) {
   return sqlite3_str_finish(sql);
 }
 
-/* A key made after the triggers may not be watched. And under NOT NULL, REPLACE puts a default in a
- * NULL's place. */
+/*
+ * A key made after the triggers may not be watched. And under NOT NULL, REPLACE puts a default in
+ * a NULL's place.
+ */
 static int bind_watched(const Followed *followed, const UniqueKey *key,
                         sqlite3_value *const *watched, int count, sqlite3_stmt *statement,
                         bool *is_known) {

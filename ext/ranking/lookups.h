@@ -1,5 +1,7 @@
-/* The statements by which a ranking reads its table during a write. Each is prepared when first
- * needed. */
+/*
+ * The statements by which a ranking reads its table during a write. Each is prepared when first
+ * needed.
+ */
 #ifndef IDEMP_RANKING_LOOKUPS_H
 #define IDEMP_RANKING_LOOKUPS_H
 

@@ -14,8 +14,10 @@ typedef struct {
   int64_t next_place;
 } Run;
 
-/* Goes on to the next record, if there is one. The nodes that it leaves make room for the merged
- * tree. */
+/*
+ * Goes on to the next record, if there is one. The nodes that it leaves make room for the merged
+ * tree.
+ */
 static int advance_run(Run *run, bool *has_more) {
   Tree *tree = &run->tree;
   int rc = idemp_tree_open(tree);

@@ -104,8 +104,10 @@ static int run_command(Call *call, Ranking *ranking, sqlite3_value *command) {
                     idemp_quote_argument(command).text);
 }
 
-/* The last two columns are the one named for the ranking and EVENT_COLUMN. A command comes alone,
- * in either. */
+/*
+ * The last two columns are the one named for the ranking and EVENT_COLUMN. A command comes alone,
+ * in either.
+ */
 static sqlite3_value *command_among(int argc, sqlite3_value **argv) {
   sqlite3_value *command = NULL;
   for (int i = 0; i < argc; i++) {
@@ -149,8 +151,7 @@ static int ranking_integrity(sqlite3_vtab *vtab, const char *schema, const char 
   return SQLITE_OK;
 }
 
-/* ---- Transactions. A statement within one has a savepoint of its own, whose release is its end.
- * ---- */
+/* ---- Transactions. A statement in one has its own savepoint, whose release is its end. ---- */
 
 static int ranking_savepoint(sqlite3_vtab *vtab, int savepoint) {
   ((Ranking *)vtab)->savepoint_depth = savepoint + 1;

@@ -1,5 +1,7 @@
-/* The idxStr has a word for each constraint: its Test, then "f" and a field or "r" and a kind of
- * rank. */
+/*
+ * The idxStr has a word for each constraint: its Test, then "f" and a field or "r" and a kind of
+ * rank.
+ */
 #include "ranking/plan.h"
 
 #include <stdlib.h>
@@ -9,8 +11,10 @@ enum {
   TEST_MEMBER = 'i', /* equal to one member of an IN */
 };
 
-/* The size is unknown here. A lookup costs more than a table's, so a join keeps the ranking
- * outside. */
+/*
+ * The size is unknown here. A lookup costs more than a table's, so a join keeps the ranking
+ * outside.
+ */
 #define ALL_ROWS 1e6
 #define DESCENT_COST 50.0
 

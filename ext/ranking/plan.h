@@ -1,5 +1,4 @@
-/* Query planning for a ranking: what xBestIndex tells xFilter. SQLite tests every constraint again.
- */
+/* What a ranking's xBestIndex tells its xFilter. SQLite tests every constraint again. */
 #ifndef IDEMP_RANKING_PLAN_H
 #define IDEMP_RANKING_PLAN_H
 

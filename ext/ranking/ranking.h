@@ -20,8 +20,10 @@
 /* Whether the ranking can be believed. */
 typedef enum {
   FOLLOWS_TABLE,
-  /* Its triggers are whole, but on a table that was made after it. Compared in full before it is
-     read. */
+  /*
+   * Its triggers are whole, but on a table that was made after it. Compared in full before it is
+   * read.
+   */
   MAY_FOLLOW_TABLE,
   LOST_TABLE,
 } Tie;
@@ -47,8 +49,7 @@ typedef struct {
   Link link;
   struct Follower *follower;
   int savepoint_depth;
-  /* Counts the writes and rollbacks of every ranking on the connection, for open cursors to notice.
-   */
+  /* The writes and rollbacks of all the connection's rankings, for open cursors to notice. */
   uint64_t *changes;
 } Ranking;
 
@@ -96,8 +97,7 @@ int idemp_ranking_build(Call *call, Ranking *ranking, const Followed *followed,
 
 /* ---- audit.c ---- */
 
-/* SQLITE_CORRUPT_VTAB, with no message, for damage. Otherwise compares both trees with the table.
- */
+/* Compares both trees with the table. Damage gives SQLITE_CORRUPT_VTAB, with no message. */
 int idemp_ranking_audit(Call *call, Ranking *ranking, bool *matches);
 
 #endif

@@ -40,8 +40,7 @@ static int statement_of(Shadow *shadow, int which, sqlite3_stmt **statement) {
   return rc;
 }
 
-/* Runs a statement on a node as far as its first row, if it has one. Finish it with end_statement.
- */
+/* Runs a statement on a node up to any first row. Finish it with idemp_end_statement. */
 static int step_on_node(NodeStore *store, int which, int64_t id, sqlite3_stmt **statement) {
   int rc = statement_of((Shadow *)store, which, statement);
   if (rc != SQLITE_OK)

@@ -43,8 +43,7 @@ int idemp_span_by_field(Call *call, Tree *tree, Buffer *prefix, const Term *fiel
              : rc;
 }
 
-/* A number begins with a space, a sign, a point or a digit, and ':' is the character after those.
- */
+/* A number begins with a space, a sign, a point or a digit, and ':' comes after those. */
 int idemp_may_spell_numbers(Call *call, Tree *tree, Buffer *prefix, const Term *field, bool *may) {
   Bounds numerals = {.low = {text_value("\t", 1), false}, .high = {text_value(":", 1), true}};
   Span span = {0, INT64_MAX};

@@ -111,8 +111,10 @@ int idemp_survey_row(Survey *survey, const Scan *scan, const Value *values,
   return SQLITE_OK;
 }
 
-/* idemp_rank reads a blank as NULL. Among text, '' has the same place, unless NULLs have moved or
- * are there too. */
+/*
+ * idemp_rank reads a blank as NULL. Among text, '' has the same place, unless NULLs have moved or
+ * are there too.
+ */
 static bool misplaces_blanks(const TermSurvey *term, Direction direction) {
   return term->blank_row > 0 &&
          (term->census.number.value.type || term->has_null || term->has_spaces ||

@@ -1,5 +1,4 @@
-/* At creation, refuses a column that idemp_rank would refuse, or would order otherwise than SQLite.
- */
+/* At creation, refuses a column that idemp_rank would refuse, or order unlike SQLite. */
 #ifndef IDEMP_RANKING_SURVEY_H
 #define IDEMP_RANKING_SURVEY_H
 

@@ -49,8 +49,10 @@ static inline int place_among(const int *columns, int count, int column) {
 /* Refuses anything but an ordinary table with a primary key. */
 int idemp_table_open(Call *call, const char *schema, const char *name, RankedTable *table);
 
-/* Finds the table's column for each of a ranking's: those of the key, then those that the order
- * names. */
+/*
+ * Finds the table's column for each of a ranking's: those of the key, then those that the order
+ * names.
+ */
 int idemp_table_choose_columns(Call *call, const RankedTable *table, const char *order,
                                int *columns, int *count);
 

@@ -70,8 +70,10 @@ int idemp_triggers_create(Call *call, const char *ranking, int key_count, Follow
 
 int idemp_triggers_drop(Call *call, const char *schema, const char *ranking);
 
-/* Opens the table that the triggers are on, if enough of them are left to say. *is_whole if all
- * are. */
+/*
+ * Opens the table that the triggers are on, if enough of them are left to say. *is_whole if all
+ * are.
+ */
 int idemp_triggers_read(Call *call, const char *schema, const char *ranking, int key_count,
                         Followed *followed, bool *is_whole);
 

@@ -46,8 +46,10 @@ static int change_ranks(const Layout *layout, Tree *tree, const Buffer *record,
   return rc == SQLITE_OK ? change(tree, string_of(record), class_size) : rc;
 }
 
-/* Takes the record that the tree of keys has just fetched out of the ranks, and out of the keys
- * unless it is replaced there. */
+/*
+ * Takes the record that the tree of keys has just fetched out of the ranks, and out of the keys
+ * unless it is replaced there.
+ */
 static int retire_row(const Layout *layout, Updater *updater) {
   Tree *keys = &updater->trees[BY_KEY];
   Buffer *stale = &updater->stale;

@@ -98,8 +98,7 @@ static int fix_fields(Call *call, Walk *walk, Tree *tree, int first, int count) 
   return SQLITE_OK;
 }
 
-/* Whether the partition in walk->section might pass the equalities that the prefix could not hold.
- */
+/* Whether the partition in walk->section might pass the equalities outside the prefix. */
 static int may_be_wanted(Call *call, Walk *walk, bool *may) {
   const Layout *layout = layout_of(walk);
   Value values[ORDER_MAX_NAMES];
@@ -158,8 +157,10 @@ static int next_wanted_partition(Call *call, Walk *walk) {
   return rc;
 }
 
-/* A number is compared with a TEXT column as text, if it is a literal, and nothing says whether it
- * is. */
+/*
+ * A number is compared with a TEXT column as text, if it is a literal, and nothing says whether it
+ * is.
+ */
 static int narrow_by_term(Call *call, Walk *walk, Span *span) {
   const Layout *layout = layout_of(walk);
   const Term *term = &layout->fields[layout->partition_count];
@@ -203,8 +204,7 @@ static int enter_next_section(Call *call, Walk *walk) {
   return rc;
 }
 
-/* A number may equal several texts, such as '7' and '07', whose rows would then have to be merged.
- */
+/* A number may equal several texts, such as '7' and '07', whose rows would need merging. */
 static int require_one_partition(Call *call, Walk *walk) {
   int rc = next_wanted_partition(call, walk);
   if (rc == SQLITE_OK)

@@ -16,8 +16,7 @@ Sorter idemp_sorter(void *scratch) {
   return (Sorter){.scratch = scratch, .scans = idemp_fastest_scans()};
 }
 
-/* By lines, because for one memcpy of this size GCC emits a string instruction that starts slowly.
- */
+/* By lines, because for one memcpy of this size GCC emits a slow-starting instruction. */
 static inline void copy_block(void *to, const void *from) {
   for (size_t line = 0; line < BLOCK_BYTES; line += LINE_BYTES)
     memcpy((char *)to + line, (const char *)from + line, LINE_BYTES);

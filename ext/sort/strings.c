@@ -11,12 +11,13 @@
 enum {
   /* A key ends with how many of its bytes are real, which tells padding from NULs. */
   LENGTH_BITS = 3,
-  /* Rows are visited at random, so a string is fetched this far ahead, and its offset twice as far.
-   */
+  /* Rows come at random, so a string is fetched this far ahead, and its offset twice as far. */
   STRINGS_AHEAD = 16,
   FIRST_PREFIX_WINDOW = 32,
-  /* A shorter prefix is not worth a pass over the strings, unless that is the first, in their own
-     order. */
+  /*
+   * A shorter prefix is not worth a pass over the strings, unless that is the first, in their own
+   * order.
+   */
   SHORTEST_PREFIX = 2,
 };
 
@@ -70,8 +71,7 @@ static size_t shared_within(const Strings *strings, StringClass class, size_t wi
   return shared;
 }
 
-/* False if nothing is left to split by. The window doubles, so one early difference wastes little.
- */
+/* False if nothing is left to split by. The window doubles, so an early stop wastes little. */
 static bool skip_shared_prefix(const StringSort *sort, StringClass *class) {
   for (size_t window = FIRST_PREFIX_WINDOW;; window *= 2) {
     bool all_equal;
@@ -94,8 +94,7 @@ static uint64_t key_of_string(const StringSort *sort, String rest) {
 
 static void split_by_strings(const StringSort *sort, StringClass class);
 
-/* Splits all the classes within `outer` but the largest, which it returns. That bounds the stack.
- */
+/* Splits all classes in `outer` but the largest, which it returns. That bounds the stack. */
 static StringClass split_all_but_largest(const StringSort *sort, StringClass outer) {
   StringClass largest = {0};
   for (size_t start = 0, end; start < outer.n && !watch_stops(sort->sorter->watch, 1);

@@ -1,5 +1,7 @@
-/* The stable rank by strings of bytes, as memcmp orders them. A string comes before a longer one
- * that it begins. */
+/*
+ * The stable rank by strings of bytes, as memcmp orders them. A string comes before a longer one
+ * that it begins.
+ */
 #ifndef IDEMP_SORT_STRINGS_H
 #define IDEMP_SORT_STRINGS_H
 

@@ -7,8 +7,7 @@
 
 enum {
   FIRST_SLOT_COUNT = 64,
-  /* Recent values that collide evict each other, so they get ample room, while it fits the cache.
-   */
+  /* Values that collide evict each other, so they get ample room, within the cache. */
   RECENT_VALUES_A_SLOT = 4,
   MAX_RECENT_VALUES = 8192,
 };

@@ -103,8 +103,7 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   if (rc == SQLITE_OK && first_term > 0)
     rc = idemp_group_of(scan->call, &intake->groups, values, intake->group_collations, first_term,
                         &group);
-  /* A row past the top was still taken: it might have been refused, or turned integers into REALs.
-   */
+  /* A row past the top was still taken: it might be refused, or turn integers into REALs. */
   if (rc != SQLITE_OK || (has_cutoff(rows, group) && idemp_omit_last_row(rows, group)))
     return rc;
   return keep_row(intake, first_term > 0, group);

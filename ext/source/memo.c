@@ -34,8 +34,7 @@ static int watch_table(Call *call, Memo *memo) {
   return idemp_each_row(call, memo->canary, note_definition, &memo->definition);
 }
 
-/* sqlite3_deserialize changes the definition unannounced. A new temp table changes only the schema.
- */
+/* sqlite3_deserialize changes only the definition, and a new temp table only a schema. */
 static int check_table(Call *call, Memo *memo, bool *is_unchanged) {
   char *definition = NULL;
   int rc = idemp_each_row(call, memo->canary, note_definition, &definition);

@@ -17,8 +17,10 @@ typedef struct {
   const void *reader; /* the plan for which the slot was filled */
 } Memo;
 
-/* An authorizer is asked when a scan is prepared, so only the plan that was allowed it may reuse
- * it. */
+/*
+ * An authorizer is asked when a scan is prepared, so only the plan that was allowed it may reuse
+ * it.
+ */
 void idemp_memo_serve(Memo *memo, const void *reader);
 
 /* As idemp_relation_open, into memo->relation, unless that is there already. */

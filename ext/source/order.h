@@ -42,8 +42,10 @@ int idemp_text_argument(Call *call, sqlite3_value *value, const char *role, cons
 /* `relation` is NULL for a list, and then `text` may be NULL too. */
 int idemp_order_parse(Call *call, const char *text, const Relation *relation, Order *order);
 
-/* Copies out a name, plain or quoted, into room for all of `at`. Returns its length as written, or
- * 0. */
+/*
+ * Copies out a name, plain or quoted, into room for all of `at`. Returns its length as written, or
+ * 0.
+ */
 size_t idemp_unquote_name(const char *at, char *name);
 
 /* The same, for what is in any of SQL's quotes, single ones too. */

@@ -36,8 +36,10 @@ static inline bool omit_key(Rows *rows, uint32_t partition, int64_t key) {
   return is_past;
 }
 
-/* The same, for a row whose terms and id have been appended, and which has a cutoff. It removes
- * them. */
+/*
+ * The same, for a row whose terms and id have been appended, and which has a cutoff. It removes
+ * them.
+ */
 bool idemp_omit_last_row(Rows *rows, uint32_t partition);
 
 /* For when there are next_count rows. */

@@ -1,5 +1,4 @@
-/* For error messages: the user's call, written again with idemp_rows. Each is from sqlite3_malloc.
- */
+/* For error messages: the user's call, rewritten with idemp_rows. Each is from sqlite3_malloc. */
 #ifndef IDEMP_SOURCE_REWRITE_H
 #define IDEMP_SOURCE_REWRITE_H
 

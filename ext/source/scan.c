@@ -89,8 +89,7 @@ static char *scan_sql(const Scan *scan) {
   return sqlite3_str_finish(sql);
 }
 
-/* Some hosts finalize every statement before they close. That frees its bindings, and calls this.
- */
+/* Some hosts finalize every statement before closing, which frees its bindings by this. */
 static void empty_slot(void *slot) {
   ((ScanSlot *)slot)->statement = NULL;
 }

@@ -1,5 +1,4 @@
-/* SipHash-1-3, after Aumasson and Bernstein: without the seed, nobody can choose keys that collide.
- */
+/* SipHash-1-3, after Aumasson and Bernstein: without the seed, nobody can force collisions. */
 #ifndef IDEMP_SOURCE_SIPHASH_H
 #define IDEMP_SOURCE_SIPHASH_H
 

@@ -1,7 +1,6 @@
 #include "tree/builder.h"
 
-/* One part in this many of each node is left free, so that the first writes do not all split one.
- */
+/* One part in this many of each node is left free, so that the first writes seldom split one. */
 enum { SPARE_RATIO = 16 };
 
 static int add_entry(TreeBuilder *builder, int level, const Entry *entry, size_t shared);

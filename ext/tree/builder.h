@@ -18,8 +18,10 @@ typedef struct {
 /* `class_size` is as for idemp_tree_insert. */
 int idemp_builder_add(TreeBuilder *builder, String key, size_t class_size);
 
-/* Stores all but the root, which the caller may then store under any id. It lasts as the builder
- * does. */
+/*
+ * Stores all but the root, which the caller may then store under any id. It lasts as the builder
+ * does.
+ */
 int idemp_builder_finish(TreeBuilder *builder, Node **root);
 
 void idemp_builder_free(TreeBuilder *builder);

@@ -1,5 +1,7 @@
-/* A change is made in a leaf. On the way up, each node is joined or split if need be, and counted
- * anew. */
+/*
+ * A change is made in a leaf. On the way up, each node is joined or split if need be, and counted
+ * anew.
+ */
 #include "tree/tree.h"
 
 /* A node is joined with a neighbour once it is this many times too small. */
@@ -57,8 +59,7 @@ static int absorb(Tree *tree, Node *left, const Node *right) {
   return rc;
 }
 
-/* Afterwards the parent's reader stands at the entry for both, whose counts are yet to be updated.
- */
+/* Afterwards the parent's reader stands at the entry for both, whose counts are still old. */
 static int join_with_neighbour(Tree *tree, int level) {
   Node *node = &tree->levels[level].node;
   NodeReader *parent = &tree->levels[level + 1].reader;
@@ -92,8 +93,10 @@ static int join_if_small(Tree *tree, int level) {
 
 /* ---- Splitting ---- */
 
-/* Leaves the reader where the right half begins, or at the start if the node has too few entries to
- * split. */
+/*
+ * Leaves the reader where the right half begins, or at the start if the node has too few entries
+ * to split.
+ */
 static int find_split(TreeLevel *at, size_t wanted_offset) {
   int least = at->node.level > 0 ? 2 : 1;
   int count = 0;

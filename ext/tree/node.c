@@ -20,8 +20,7 @@ enum {
   SLACK_BYTES = 8,
 };
 
-/* Four lanes, so that the multiplications overlap. Damage within one word always changes the sum.
- */
+/* Four lanes let the multiplications overlap. Damage within one word always changes the sum. */
 uint64_t idemp_node_checksum(int64_t id, String stored) {
   uint64_t lanes[4] = {(uint64_t)id, stored.size, 2, 3};
   size_t at = LEVEL_AT;

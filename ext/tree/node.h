@@ -109,8 +109,10 @@ typedef struct {
   String key;
 } Target;
 
-/* Goes on to the target, but in a branch no further than the last entry. A key is sought from the
- * start. */
+/*
+ * Goes on to the target, but in a branch no further than the last entry. A key is sought from the
+ * start.
+ */
 int idemp_reader_find(NodeReader *reader, Target target);
 
 /* Appends the entries from a reader on. `last_key` is the node's last, or may be empty. */

@@ -10,8 +10,10 @@
 /* Whether IDEMPERM_DUCKDB names its shared library. */
 bool has_duckdb(void);
 
-/* Copies bench(id, v, g) from `db`, and times the job there. The result is left in DuckDB's
- * columns. */
+/*
+ * Copies bench(id, v, g) from `db`, and times the job there. The result is left in DuckDB's
+ * columns.
+ */
 Run time_in_duckdb(sqlite3 *db, const JobSpec *job);
 
 #endif

@@ -35,8 +35,7 @@ static sqlite3 *open_source(Source source, bool writes, bool sorts_in_memory) {
   return db;
 }
 
-/* Names only ever stand within a string, but in the jobs for made-up tables, whose names are plain.
- */
+/* Names stand within a string, except in the jobs for made-up tables, where they are plain. */
 static const char *fill_in_names(const char *query, Source source) {
   const char *filled = "";
   for (const char *mark; (mark = strchr(query, '$'));

@@ -14,8 +14,10 @@ typedef struct {
 
 void print_race_heading(const char *title);
 
-/* Prints nothing if this SQLite cannot do the job, or if IDEMPERM_JOB is set and is not in its
- * name. */
+/*
+ * Prints nothing if this SQLite cannot do the job, or if IDEMPERM_JOB is set and is not in its
+ * name.
+ */
 void race(Job job, Source source, int rounds);
 
 #endif

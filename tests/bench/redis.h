@@ -11,8 +11,10 @@ typedef struct {
   double bytes_a_member;
 } RedisFigures;
 
-/* `members` gives a set's name, a score and a member in each row. False if there is no
- * redis-server. */
+/*
+ * `members` gives a set's name, a score and a member in each row. False if there is no
+ * redis-server.
+ */
 bool measure_redis(sqlite3_stmt *members, RedisFigures *figures);
 
 #endif

@@ -1,5 +1,4 @@
-/* The SQL that an error suggests is cut out of the message and run, and must give the right rows.
- */
+/* The SQL that an error suggests is cut out and run, and must give the right rows. */
 #include "support/oracle.h"
 
 #include <string.h>

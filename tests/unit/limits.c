@@ -93,8 +93,10 @@ static sqlite3_int64 bytes_allocated_by(sqlite3 *db, const char *query) {
   return sqlite3_memory_highwater(0) - before;
 }
 
-/* As SQLite's allocator counts them: a key buffer has up to an eighth to spare, and 1 MiB is
- * scratch. */
+/*
+ * As SQLite's allocator counts them: a key buffer has up to an eighth to spare, and 1 MiB is
+ * scratch.
+ */
 static void test_bytes_a_row(void) {
   enum { ROWS = 1000000, MIB = 1 << 20 };
   sqlite3 *db = open_with_series(MODULE_PATH);

@@ -1,5 +1,4 @@
-/* Every algorithm of core/ against the definitions: on every input up to n = 7, and on large ones.
- */
+/* Every algorithm of core/ against the definitions: on all inputs to n = 7, and large ones. */
 #include "core/watched.h"
 #include "support/check.h"
 #include "support/inputs.h"
@@ -356,8 +355,7 @@ static Watch *impatient(void) {
   return &watch;
 }
 
-/* One long cycle, so each must stop in the middle of it, and leave the end of the array as it was.
- */
+/* One long cycle, so each must stop midway, and leave the end of the array as it was. */
 static void test_stopping(void) {
   enum { N = 100, STEPS = 6 };
   int32_t *cycle = identity(N);
