@@ -22,7 +22,8 @@ def read_table(text: str) -> Table:
     if not races:
         sys.exit("the input has no race through SQL")
     title, *lines = races[-1].splitlines()
-    cells = [[cell.strip().replace("`", "") for cell in line.split("|")] for line in lines if line.startswith("|")]
+    table = [line.replace("`", "") for line in lines if line.startswith("|")]
+    cells = [[cell.strip() for cell in line.split("|")] for line in table]
     rows = [dict(zip(cells[0], row)) for row in cells[2:]]
     return Table(title, [row for row in rows if row["Rows"] == rows[0]["Rows"]])
 
