@@ -1,6 +1,5 @@
 #include "ranking/cursor.h"
 
-#include "list/reading.h"
 #include "ranking/follow.h"
 #include "ranking/walk.h"
 
@@ -45,23 +44,34 @@ static int read_values(RankingCursor *cursor) {
   return rc;
 }
 
-/*
- * Whether '7' is IN a subquery that gives 7 depends on the subquery's affinity. SQLite does not
- * pass that on, and has lost it when it tests the row again, so it might keep or drop it wrongly.
- */
-static int refuse_listed_numerals(Call *call, RankingCursor *cursor) {
-  const ListedNumber *listed = cursor->walk.at_end ? NULL : cursor->walk.request.listed;
-  int rc = listed ? read_values(cursor) : SQLITE_OK;
-  for (; listed && rc == SQLITE_OK; listed = listed->next) {
-    Value value = cursor->values[listed->column];
-    if (value.type != SQLITE_TEXT)
-      continue;
-    rc = idemp_apply_numeric_affinity(call, &value);
-    if (rc == SQLITE_OK && compare_values(value, listed->number, COLLATE_BINARY) == 0)
-      return idemp_fail(call, SQLITE_ERROR,
-                        "IN has a number that %s.%s holds as text; CAST its members AS TEXT",
-                        cursor->walk.ranking->shadow.name,
-                        cursor->walk.ranking->layout.columns[listed->column].name);
+/* Whether '7' is IN a subquery that gives 7 depends on an affinity that SQLite does not pass on. */
+static int may_pass_equalities(Call *call, RankingCursor *cursor, bool *may) {
+  const Ranking *ranking = cursor->walk.ranking;
+  const Equality *doubtful = NULL;
+  Match match = EQUAL;
+  int rc = read_values(cursor);
+  for (const Equality *each = cursor->walk.request.equalities;
+       each && rc == SQLITE_OK && match != UNEQUAL; each = each->next) {
+    rc = idemp_match_equality(call, each, cursor->values[each->column], &match);
+    if (match == EQUAL_BY_AFFINITY && each->is_member)
+      doubtful = each;
+  }
+  *may = match != UNEQUAL;
+  if (rc != SQLITE_OK || !*may || !doubtful)
+    return rc;
+  return idemp_fail(call, SQLITE_ERROR,
+                    "IN has a number that %s.%s holds as text; CAST its members AS TEXT",
+                    ranking->shadow.name, ranking->layout.columns[doubtful->column].name);
+}
+
+static int skip_unequal_rows(Call *call, RankingCursor *cursor) {
+  int rc = SQLITE_OK;
+  for (bool may_pass = !cursor->walk.request.equates_number;
+       rc == SQLITE_OK && !may_pass && !cursor->walk.at_end;) {
+    rc = may_pass_equalities(call, cursor, &may_pass);
+    cursor->has_values &= may_pass;
+    if (rc == SQLITE_OK && !may_pass)
+      rc = idemp_walk_next(call, &cursor->walk);
   }
   return rc;
 }
@@ -81,7 +91,7 @@ int idemp_ranking_filter(sqlite3_vtab_cursor *base, int flags, const char *plan,
   if (rc == SQLITE_OK)
     rc = idemp_walk_begin(&call, &cursor->walk);
   if (rc == SQLITE_OK)
-    rc = refuse_listed_numerals(&call, cursor);
+    rc = skip_unequal_rows(&call, cursor);
   return idemp_end_ranking_call(ranking, &call, rc);
 }
 
@@ -91,7 +101,7 @@ int idemp_ranking_next(sqlite3_vtab_cursor *base) {
   cursor->has_values = false;
   int rc = idemp_walk_next(&call, &cursor->walk);
   if (rc == SQLITE_OK)
-    rc = refuse_listed_numerals(&call, cursor);
+    rc = skip_unequal_rows(&call, cursor);
   return idemp_end_ranking_call(cursor->walk.ranking, &call, rc);
 }
 

@@ -165,20 +165,24 @@ int idemp_ranking_plan(const Layout *layout, sqlite3_index_info *info) {
 
 /* ---- Reading a plan ---- */
 
-/* In the encoding that the collation compares, and in memory of the request's own. */
-static int fetch_operand(Call *call, sqlite3_value *from, bool is_numeric, Collation collation,
-                         WalkRequest *request, Value *value) {
-  if (is_numeric)
-    sqlite3_value_numeric_type(from);
-  int rc =
-      fetch_value(call, from, collation == COLLATE_BINARY ? DATABASE_ENCODING : SQLITE_UTF8, value);
-  if (rc != SQLITE_OK || !has_bytes(*value))
-    return rc;
+static int encoding_for(Collation collation) {
+  return collation == COLLATE_BINARY ? DATABASE_ENCODING : SQLITE_UTF8;
+}
+
+static int keep_bytes(WalkRequest *request, Value *value) {
   void *copy = pool_array(&request->text, value->size, 1);
   if (!copy)
     return SQLITE_NOMEM;
   value->bytes = memcpy(copy, value->bytes, value->size);
   return SQLITE_OK;
+}
+
+static int fetch_operand(Call *call, sqlite3_value *from, bool is_numeric, Collation collation,
+                         WalkRequest *request, Value *value) {
+  if (is_numeric)
+    sqlite3_value_numeric_type(from);
+  int rc = fetch_value(call, from, encoding_for(collation), value);
+  return rc == SQLITE_OK && has_bytes(*value) ? keep_bytes(request, value) : rc;
 }
 
 static void apply_to_field(const Layout *layout, int field, Test test, Value value,
@@ -191,13 +195,23 @@ static void apply_to_field(const Layout *layout, int field, Test test, Value val
   request->term_meets_number |= is_number(value);
 }
 
-static int note_listed_number(WalkRequest *request, int column, Value number) {
-  ListedNumber *listed = pool_array(&request->text, 1, sizeof *listed);
-  if (!listed)
+static int note_equality(Call *call, const Term *field, bool is_numeric, bool is_member,
+                         Value value, WalkRequest *request) {
+  Equality *equality = pool_array(&request->text, 1, sizeof *equality);
+  if (!equality)
     return SQLITE_NOMEM;
-  *listed = (ListedNumber){column, number, request->listed};
-  request->listed = listed;
-  return SQLITE_OK;
+  *equality =
+      (Equality){field->column, field->collation, is_member, value, .next = request->equalities};
+  request->equalities = equality;
+  request->equates_number |= !is_numeric && is_number(value);
+  if (is_numeric || value.type != SQLITE_FLOAT)
+    return SQLITE_OK;
+  sqlite3_value *echoed = NULL;
+  int rc = idemp_echo(call, value, &echoed);
+  if (rc == SQLITE_OK)
+    rc = idemp_fetch_bytes(call, echoed, SQLITE_TEXT, encoding_for(field->collation),
+                           &equality->printed);
+  return rc == SQLITE_OK ? keep_bytes(request, &equality->printed) : rc;
 }
 
 int idemp_request_read(Call *call, const Layout *layout, int flags, const char *plan,
@@ -211,15 +225,15 @@ int idemp_request_read(Call *call, const Layout *layout, int flags, const char *
     Test test = *plan == TEST_NULL ? TEST_IS : *plan == TEST_MEMBER ? TEST_EQUAL : (Test)*plan;
     const Term *field = plan[1] == 'f' ? &layout->fields[number] : NULL;
     Value value = null_value();
-    if (*plan != TEST_NULL) {
-      bool is_numeric = !field || layout->columns[field->column].affinity >= NUMERIC_AFFINITY;
-      int rc = fetch_operand(call, *values++, is_numeric, field ? field->collation : COLLATE_BINARY,
-                             request, &value);
-      if (rc == SQLITE_OK && *plan == TEST_MEMBER && !is_numeric && is_number(value))
-        rc = note_listed_number(request, field->column, value);
-      if (rc != SQLITE_OK)
-        return rc;
-    }
+    bool is_numeric = !field || layout->columns[field->column].affinity >= NUMERIC_AFFINITY;
+    int rc = *plan == TEST_NULL
+                 ? SQLITE_OK
+                 : fetch_operand(call, *values++, is_numeric,
+                                 field ? field->collation : COLLATE_BINARY, request, &value);
+    if (rc == SQLITE_OK && field && is_equality(test))
+      rc = note_equality(call, field, is_numeric, *plan == TEST_MEMBER, value, request);
+    if (rc != SQLITE_OK)
+      return rc;
     request->is_empty |= value.type == SQLITE_NULL && test != TEST_IS;
     if (field)
       apply_to_field(layout, number, test, value, request);

@@ -4,6 +4,7 @@
 
 #include "cursor/bounds.h"
 #include "cursor/ranks.h"
+#include "ranking/equality.h"
 #include "ranking/layout.h"
 
 /* The flags of idxNum. */
@@ -16,22 +17,15 @@ enum {
 /* xBestIndex. */
 int idemp_ranking_plan(const Layout *layout, sqlite3_index_info *info);
 
-/* A member of an IN, on a column that may hold numbers as text. */
-typedef struct ListedNumber {
-  int column;
-  Value number;
-  const struct ListedNumber *next;
-} ListedNumber;
-
 /* What one run of a cursor is asked for. All zeros may be read into. */
 typedef struct {
   int flags;
-  Value equal[MAX_KEY_COLUMNS]; /* for each field of the key, or else each partition; type 0 if none
-                                 */
+  Value equal[MAX_KEY_COLUMNS]; /* for each field of the key, or each partition; type 0 if none */
   Bounds term;                  /* on the first ordering column */
   bool term_meets_number;
   Bounds ranks[RANK_KINDS];
-  const ListedNumber *listed;
+  const Equality *equalities;
+  bool equates_number; /* with a column that may hold text */
   bool is_empty;
   Pool text;
 } WalkRequest;

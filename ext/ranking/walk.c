@@ -243,12 +243,13 @@ static int begin_scan(Call *call, Walk *walk) {
   return rc;
 }
 
-/* An uncertain key leaves it to SQLite to test every row. */
+/* An uncertain key leaves every row to be tested. */
 static int begin_lookup(Call *call, Walk *walk) {
   const Layout *layout = layout_of(walk);
   int rc = fix_fields(call, walk, &walk->keys, layout->key_start, layout->key_count);
   if (rc == SQLITE_OK && walk->fixed_count < layout->key_count) {
-    walk->request = (WalkRequest){.listed = walk->request.listed, .text = walk->request.text};
+    walk->request = (WalkRequest){
+        .equalities = walk->request.equalities, .equates_number = true, .text = walk->request.text};
     return begin_scan(call, walk);
   }
   bool found = false;

@@ -78,6 +78,35 @@ static void test_numbers_against_text(const char *type) {
   close_db(db);
 }
 
+/* SQLite 3.31 does not test these rows again. */
+static void test_row_values(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t(g TEXT, k TEXT COLLATE NOCASE, x TEXT, PRIMARY KEY(g, k));"
+          "CREATE VIRTUAL TABLE board USING idemp_ranking(t, 'PARTITION BY g ORDER BY x COLLATE "
+          "BINARY');"
+          "INSERT INTO t VALUES ('a', '1', '3'), ('b', '1', '2'), ('a', '2', '1');"
+          "CREATE TABLE wanted(g TEXT, n INTEGER); INSERT INTO wanted VALUES ('a', 1), ('b', 5)");
+  expect_rows(db, "SELECT g, k FROM board WHERE (g, k) IN (SELECT g, n FROM wanted)", "a|1");
+  expect_rows(db, "SELECT g, k FROM board WHERE (g, x) IN (SELECT g, n FROM wanted)", "a|2");
+  close_db(db);
+}
+
+/* As text, these REALs are not the numbers that they spell. */
+static void test_printed_reals(const char *encoding) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, sql("PRAGMA encoding = %Q; CREATE TABLE t(k TEXT PRIMARY KEY, x INTEGER);"
+              "CREATE VIRTUAL TABLE board USING idemp_ranking(t, x);"
+              "INSERT INTO t VALUES (9e999, 1), (0.1 + 0.2, 2), ('z', 3)",
+              encoding));
+  expect_rows(db, "SELECT x FROM board WHERE k = 9e999", "1");
+  expect_rows(db, "SELECT x FROM board WHERE k = 0.1 + 0.2", "2");
+  expect_rows(db, "SELECT x FROM board WHERE k IN (SELECT 0.5 UNION SELECT 'z')", "3");
+  if (SQLITE_VERSION_NUMBER >= 3038000 && sqlite3_libversion_number() >= 3038000)
+    expect_error(db, "SELECT x FROM board WHERE k IN (SELECT CAST(9e999 AS REAL))", SQLITE_ERROR,
+                 "IN has a number that board.k holds as text");
+  close_db(db);
+}
+
 static int compare_lengths(void *context, int a_size, const void *a, int b_size, const void *b) {
   (void)context, (void)a, (void)b;
   return a_size - b_size;
@@ -95,6 +124,9 @@ int main(void) {
   test_costs();
   test_numbers_against_text("TEXT");
   test_numbers_against_text("");
+  test_row_values();
+  test_printed_reals("UTF-8");
+  test_printed_reals("UTF-16be");
   test_other_collation();
   return 0;
 }
