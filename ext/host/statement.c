@@ -102,6 +102,7 @@ StatementCount idemp_count_statements(sqlite3 *db) {
   for (sqlite3_stmt *each = sqlite3_next_stmt(db, NULL); each; each = sqlite3_next_stmt(db, each)) {
     if (sqlite3_stmt_busy(each)) {
       count.unfinished++;
+      count.unfinished_writes += !sqlite3_stmt_readonly(each);
       count.writing += !sqlite3_stmt_readonly(each) && sqlite3_data_count(each) == 0;
     }
   }

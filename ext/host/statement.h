@@ -51,6 +51,7 @@ int idemp_copy_column(Call *call, sqlite3_stmt *row, int column, char **copy);
 
 typedef struct {
   int unfinished;
+  int unfinished_writes;
   int writing; /* a statement does all its writing before its first row */
 } StatementCount;
 

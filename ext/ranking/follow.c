@@ -160,12 +160,12 @@ static int take_event(Call *call, Ranking *ranking, const Event *event, int poli
 }
 
 int idemp_follow_event(Call *call, Ranking *ranking, const Event *event, int policy) {
-  int rc = idemp_link_refresh(call, ranking);
+  int rc = idemp_link_verify(call, ranking);
   if (rc != SQLITE_OK)
     return rc;
   /* The table stays writable. The mark keeps the ranking lost even if its triggers come back. */
   if (ranking->link.tie == LOST_TABLE)
-    return is_before(event->kind) ? idemp_shadow_mark_stale(call, &ranking->shadow) : SQLITE_OK;
+    return idemp_shadow_mark_stale(call, &ranking->shadow);
   if (event->value_count <
       (has_old_row(event->kind) + has_new_row(event->kind)) * ranking->layout.key_count)
     return SQLITE_CORRUPT_VTAB;
@@ -174,28 +174,46 @@ int idemp_follow_event(Call *call, Ranking *ranking, const Event *event, int pol
   return take_event(call, ranking, event, policy);
 }
 
+/* Every other row is up to date by now, so any that was lost shows in the count. */
+static int rebuild_if_rows_lost(Call *call, Ranking *ranking) {
+  Tree *keys = &ranking->follower->updater.trees[BY_KEY];
+  begin_tree(keys, ranking, BY_KEY);
+  int64_t count = 0;
+  int rc = idemp_count_ranked_rows(call, ranking, &count);
+  if (rc == SQLITE_OK)
+    rc = idemp_tree_open(keys);
+  bool has_lost = rc == SQLITE_OK && tree_total(keys).rows != count;
+  idemp_tree_forget(keys);
+  return has_lost ? idemp_ranking_build(call, ranking, &ranking->link.followed, NULL) : rc;
+}
+
 /* ---- A read in the middle of a write ---- */
 
 bool idemp_is_following(const Ranking *ranking) {
   return ranking->follower && ranking->follower->debt.has_begun;
 }
 
-/* The keys stay noted, since the write may yet be to come. */
-int idemp_follow_latest_write(Call *call, Ranking *ranking) {
-  Follower *follower = ranking->follower;
-  if (!follower || follower->debt.unanswered == 0)
-    return SQLITE_OK;
+static int update_latest_write(Call *call, Ranking *ranking) {
   int rc = SQLITE_OK;
-  if (follower->debt.may_have_new_ids) {
+  if (ranking->follower->debt.may_have_new_ids) {
     int64_t last = 0;
     rc = idemp_look_up_last_id(call, ranking, &last);
     if (rc == SQLITE_OK)
       rc = note_key(call, ranking, (Value[]){integer_value(last)});
   }
-  if (rc == SQLITE_OK)
-    rc = update_from(call, ranking, follower->write_at);
+  return rc == SQLITE_OK ? update_from(call, ranking, ranking->follower->write_at) : rc;
+}
+
+/* The debt stays, since the write may yet be to come. */
+int idemp_follow_latest_write(Call *call, Ranking *ranking) {
+  if (!idemp_is_following(ranking))
+    return SQLITE_OK;
+  Debt *debt = &ranking->follower->debt;
+  int rc = debt->unanswered > 0 ? update_latest_write(call, ranking) : SQLITE_OK;
+  if (rc == SQLITE_OK && debt->may_have_lost_rows)
+    rc = rebuild_if_rows_lost(call, ranking);
   /* The reader may be another statement, whose failure does not undo half a change. */
-  follower->debt.needs_rebuild |= rc != SQLITE_OK;
+  debt->needs_rebuild |= rc != SQLITE_OK;
   return rc;
 }
 
@@ -219,19 +237,6 @@ static int update_new_row(Call *call, sqlite3_stmt *row, void *context) {
   return rc == SQLITE_OK ? update_noted(call, ranking, 0) : rc;
 }
 
-/* Every other row is up to date by now, so any that was lost shows in the count. */
-static int has_lost_rows(Call *call, Ranking *ranking, bool *has_lost) {
-  Tree *keys = &ranking->follower->updater.trees[BY_KEY];
-  begin_tree(keys, ranking, BY_KEY);
-  int64_t count = 0;
-  int rc = idemp_count_ranked_rows(call, ranking, &count);
-  if (rc == SQLITE_OK)
-    rc = idemp_tree_open(keys);
-  *has_lost = rc == SQLITE_OK && tree_total(keys).rows != count;
-  idemp_tree_forget(keys);
-  return rc;
-}
-
 typedef struct {
   Errand errand;
   Call *call;
@@ -239,19 +244,22 @@ typedef struct {
   Debt debt;
 } Payment;
 
+/* While RETURNING held the statement open, another may have changed the schema. */
 static int pay_debt(Errand *errand) {
   Call *call = ((Payment *)errand)->call;
   Ranking *ranking = ((Payment *)errand)->ranking;
   Debt debt = ((Payment *)errand)->debt;
-  debt.needs_rebuild |= debt.may_have_default_keys;
-  int rc = debt.needs_rebuild ? SQLITE_OK : update_noted(call, ranking, 0);
-  if (rc == SQLITE_OK && !debt.needs_rebuild && debt.may_have_new_ids)
+  int rc = idemp_link_refresh(call, ranking);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (ranking->link.tie == LOST_TABLE)
+    return idemp_shadow_mark_stale(call, &ranking->shadow);
+  if (debt.needs_rebuild || debt.may_have_default_keys)
+    return idemp_ranking_build(call, ranking, &ranking->link.followed, NULL);
+  rc = update_noted(call, ranking, 0);
+  if (rc == SQLITE_OK && debt.may_have_new_ids)
     rc = idemp_look_up_newer(call, ranking, debt.last_old_id, update_new_row, ranking);
-  if (rc == SQLITE_OK && !debt.needs_rebuild && debt.may_have_lost_rows)
-    rc = has_lost_rows(call, ranking, &debt.needs_rebuild);
-  return rc == SQLITE_OK && debt.needs_rebuild
-             ? idemp_ranking_build(call, ranking, &ranking->link.followed, NULL)
-             : rc;
+  return rc == SQLITE_OK && debt.may_have_lost_rows ? rebuild_if_rows_lost(call, ranking) : rc;
 }
 
 /* A statement that sqlite3_reset ends is no longer running, hence the errand. */

@@ -1,5 +1,6 @@
 #include "ranking/lifecycle.h"
 
+#include "host/statement.h"
 #include "ranking/follow.h"
 #include "ranking/survey.h"
 
@@ -169,6 +170,11 @@ int idemp_ranking_rebuild(Call *call, Ranking *ranking) {
 
 /* SQLite opens the ranking anew under its new name. Triggers that were not whole stay gone. */
 int idemp_ranking_rename(Call *call, Ranking *ranking, const char *name) {
+  /* Besides the ALTER itself. It would end by writing to the tables under their old names. */
+  if (idemp_count_statements(call->db).unfinished_writes > 1)
+    return idemp_fail(call, SQLITE_LOCKED,
+                      "%s cannot be renamed while another statement is writing; finish that first",
+                      ranking->shadow.name);
   Followed followed = {0};
   bool is_whole = false;
   int rc = ranking->defect ? idemp_fail(call, SQLITE_ERROR, "%s", ranking->defect)

@@ -9,18 +9,22 @@ void idemp_link_forget(Link *link) {
 
 /*
  * A migration may replace the table and then put its triggers back. That leaves it later in the
- * schema than the ranking, an order which VACUUM and .dump keep. A rebuild notes where it then
- * lies.
+ * schema than the ranking, an order which VACUUM and .dump keep; or, if the new table is the older
+ * one, a gap where the first lay. A rebuild notes where it then lies.
  */
 static int judge_table_age(Call *call, Ranking *ranking, RankingState state) {
   const RankedTable *table = &ranking->link.followed.table;
-  int64_t ranking_row = 0;
-  int rc = idemp_query(call, idemp_note_integer, &ranking_row,
-                       "SELECT rowid FROM \"%w\".sqlite_master WHERE type = 'table' AND name = "
-                       "'%q_nodes' COLLATE NOCASE",
-                       ranking->shadow.schema, ranking->shadow.name);
-  bool is_known = table->schema_row < ranking_row ||
-                  (table->schema_row == state.table_row && table->root_page == state.table_page);
+  const Shadow *shadow = &ranking->shadow;
+  bool is_known = table->schema_row == state.table_row && table->root_page == state.table_page;
+  int rc =
+      is_known
+          ? SQLITE_OK
+          : idemp_query(call, idemp_note_any_row, &is_known,
+                        "SELECT 1 FROM \"%w\".sqlite_master WHERE type = 'table' AND "
+                        "name = '%q_nodes' COLLATE NOCASE AND rowid > %lld AND "
+                        "(rowid < %lld OR %lld IN (SELECT rowid FROM \"%w\".sqlite_master))",
+                        shadow->schema, shadow->name, (long long)table->schema_row,
+                        (long long)state.table_row, (long long)state.table_row, shadow->schema);
   ranking->link.tie = is_known ? FOLLOWS_TABLE : MAY_FOLLOW_TABLE;
   return rc;
 }
@@ -68,7 +72,7 @@ int idemp_link_refresh(Call *call, Ranking *ranking) {
 }
 
 /* In the middle of a write the two may rightly differ, so the comparison waits. */
-int idemp_link_require(Call *call, Ranking *ranking) {
+int idemp_link_verify(Call *call, Ranking *ranking) {
   Link *link = &ranking->link;
   int rc = idemp_link_refresh(call, ranking);
   if (rc == SQLITE_OK && link->tie == MAY_FOLLOW_TABLE && !idemp_is_following(ranking)) {
@@ -78,6 +82,12 @@ int idemp_link_require(Call *call, Ranking *ranking) {
       link->tie = matches ? FOLLOWS_TABLE : LOST_TABLE;
     link->why_lost = "the table was replaced by one with other rows";
   }
+  return rc;
+}
+
+int idemp_link_require(Call *call, Ranking *ranking) {
+  const Link *link = &ranking->link;
+  int rc = idemp_link_verify(call, ranking);
   if (rc != SQLITE_OK || link->tie != LOST_TABLE)
     return rc;
   return idemp_fail(call, SQLITE_ERROR, "%s no longer follows its table: %s; " REBUILD_ADVICE,

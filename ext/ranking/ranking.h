@@ -20,11 +20,7 @@
 /* Whether the ranking can be believed. */
 typedef enum {
   FOLLOWS_TABLE,
-  /*
-   * Its triggers are whole, but on a table that was made after it. Compared in full before it is
-   * read.
-   */
-  MAY_FOLLOW_TABLE,
+  MAY_FOLLOW_TABLE, /* its triggers are whole, but the table has been replaced */
   LOST_TABLE,
 } Tie;
 
@@ -72,6 +68,9 @@ static inline void begin_tree(Tree *tree, Ranking *ranking, TreeKind kind) {
 
 /* Brings ranking->link up to date with the schema. */
 int idemp_link_refresh(Call *call, Ranking *ranking);
+
+/* The same, and compares the ranking with a table that it only may follow. */
+int idemp_link_verify(Call *call, Ranking *ranking);
 
 /* The same, and fails unless the ranking follows its table. */
 int idemp_link_require(Call *call, Ranking *ranking);

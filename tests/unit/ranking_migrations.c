@@ -116,6 +116,12 @@ static void test_dropped_triggers(void) {
     expect_lost(db, "it has missed a write");
     expect_mended(db);
   }
+  /* The trigger after this write is the only one to see it. */
+  save_triggers(db);
+  run(db, "DROP TRIGGER idemp_board_before_update; UPDATE scores SET points = 99 WHERE id = 30");
+  restore_triggers(db);
+  expect_lost(db, "it has missed a write");
+  expect_mended(db);
   /* A rename must not make it look whole. */
   run(db, "DROP TRIGGER idemp_board_after_update; ALTER TABLE board RENAME TO ladder;"
           "ALTER TABLE ladder RENAME TO board");
@@ -160,6 +166,56 @@ static void test_replaced_table(void) {
                "board cannot be rebuilt, so drop it and create it again");
   db = reopen(db);
   expect_clean_drop(db);
+  close_db(db);
+}
+
+static void test_table_replaced_by_an_older(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE staging" SCORES_COLUMNS);
+  create_board(db, 10);
+  save_triggers(db);
+  run(db, "DROP TABLE scores; ALTER TABLE staging RENAME TO scores");
+  restore_triggers(db);
+  expect_lost(db, "the table was replaced by one with other rows");
+  expect_mended(db);
+  close_db(db);
+}
+
+static void test_first_read_within_a_write(void) {
+  sqlite3 *db = open_board();
+  save_triggers(db);
+  replace_table(db, SCORES_COLUMNS, "id <> 20");
+  restore_triggers(db);
+  run(db, "CREATE TRIGGER own AFTER DELETE ON scores BEGIN SELECT count(*) FROM board; END");
+  expect_error(db, "DELETE FROM scores WHERE id = 1", SQLITE_ERROR, "no longer follows its table");
+  close_db(db);
+}
+
+/* Its first row is ignored, so the ranking has work left for the statement's end. */
+static sqlite3_stmt *hold_write_open(sqlite3 *db, int new_id) {
+  sqlite3_stmt *write =
+      prepare(db, sql("INSERT OR IGNORE INTO scores(id) VALUES (1), (%d) RETURNING id", new_id));
+  CHECK(sqlite3_step(write) == SQLITE_ROW);
+  return write;
+}
+
+static void test_changes_under_an_open_write(const char *begin) {
+  sqlite3 *db = open_board();
+  run(db, begin);
+  sqlite3_stmt *write = hold_write_open(db, 100);
+  expect_error(db, "ALTER TABLE board RENAME TO ladder", SQLITE_LOCKED, "finish that first");
+  run(db, "ALTER TABLE scores RENAME points TO score");
+  CHECK(sqlite3_finalize(write) == SQLITE_OK);
+  run(db, "ALTER TABLE scores RENAME score TO points");
+  expect_board(db);
+
+  write = hold_write_open(db, 101);
+  run(db, "DROP TRIGGER idemp_board_after_insert");
+  expect_lost(db, "its triggers are gone");
+  CHECK(sqlite3_finalize(write) == SQLITE_OK);
+  CHECK(sqlite3_get_autocommit(db) == !*begin);
+  expect_rows(db, "SELECT id FROM scores WHERE id >= 100", "100 101");
+  expect_mended(db);
   close_db(db);
 }
 
@@ -220,6 +276,12 @@ int main(void) {
   test_rolled_back_changes();
   test_dropped_triggers();
   test_replaced_table();
+  test_table_replaced_by_an_older();
+  test_first_read_within_a_write();
+  if (sqlite3_libversion_number() >= 3035000) {
+    test_changes_under_an_open_write("");
+    test_changes_under_an_open_write("BEGIN");
+  }
   test_changed_columns();
   test_unique_indexes();
   remove_db(PATH);

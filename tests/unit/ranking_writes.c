@@ -216,12 +216,13 @@ static void test_reads_within_a_write(void) {
       {"UPDATE scores SET points = 99, id = 9 WHERE id = 1", "1/6"},
       {"REPLACE INTO scores VALUES (3, 'a', 0, 'e')", "5/5"},
       {"INSERT INTO scores VALUES (3, 'a', 0, '') ON CONFLICT(id) DO UPDATE SET points = 50",
-       "2/5"}};
+       "2/5"},
+      {"REPLACE INTO scores VALUES (7, 'a', 1, 'D')", "5/5"}};
   const char *standing = "(SELECT rank || '/' || idemp_size FROM board WHERE board.id = %s.id)";
   for (int returns = 0; returns <= (sqlite3_libversion_number() >= 3035000); returns++) {
     sqlite3 *db = open_board(MODULE_PATH, 0);
     run(db, "INSERT INTO scores VALUES (1, 'a', 10, 'a'), (2, 'a', 20, 'b'), (3, 'a', 30, 'c');"
-            "CREATE TABLE log(standing)");
+            "CREATE TABLE log(standing); CREATE UNIQUE INDEX opaque ON scores(upper(name))");
     for (int i = 0; i < 2 && !returns; i++)
       run(db, sql("CREATE TRIGGER own%d AFTER %s ON scores BEGIN INSERT INTO log VALUES(%s); END",
                   i, i ? "UPDATE" : "INSERT", sql(standing, "NEW")));
