@@ -5,6 +5,8 @@
 #define RANKED "idemp_rank('$table', '$v')"
 #define NAMES_IN_RANK_ORDER "SELECT b.g, r.rank FROM " RANKED " AS r JOIN bench AS b ON b.id = r.id"
 #define NAMES_BY_WINDOW "SELECT g, rank() OVER (ORDER BY v) FROM bench"
+/* In rank order, an UPDATE from these would touch a random page for each row. */
+#define RANKS_BY_ID "SELECT id, rank() OVER (ORDER BY v) AS r FROM bench ORDER BY id"
 #define ROLLING(function, preceding)                                                               \
   "SELECT " function "(v) OVER (ORDER BY id ROWS " #preceding " PRECEDING) FROM bench"
 
@@ -50,9 +52,9 @@ const JobSpec jobs[JOBS] = {
     [UPDATE_FROM_RANK] =
         {"`UPDATE` from a rank",
          "UPDATE $table SET $v = (SELECT rank FROM " RANKED " WHERE id = $table.rowid)", NULL,
-         .built_in =
-             {"UPDATE $table SET $v = r FROM (SELECT id, rank() OVER (ORDER BY v) AS r FROM bench) "
-              "WHERE id = $table.rowid"},
+         .built_in = {"UPDATE $table SET $v = r FROM (" RANKS_BY_ID ") WHERE id = $table.rowid",
+                      "WITH w AS MATERIALIZED (" RANKS_BY_ID ") "
+                      "UPDATE $table SET $v = (SELECT r FROM w WHERE id = $table.rowid)"},
          .outcome = "SELECT id, v FROM bench"},
     /* The median of two values is their mean. */
     [TINY_GROUPS] = {"`idemp_median`, against `avg`",
