@@ -9,7 +9,7 @@ from html import escape
 from typing import NamedTuple
 
 SERIES = [("Built-in", "#9aa0a6"), ("Ours", "#1a73e8"), ("Floor", "#c6dafc")]
-WIDTH, LEFT, RIGHT, TOP, BAR, GAP = 800, 250, 130, 62, 14, 14
+WIDTH, LEFT, RIGHT, TOP, BAR, GAP = 900, 290, 140, 62, 14, 14
 
 
 class Table(NamedTuple):
@@ -39,7 +39,8 @@ def bar(x: float, y: float, width: float, colour: str) -> str:
 def draw(table: Table) -> str:
     step = len(SERIES) * BAR + GAP
     height = TOP + len(table.rows) * step
-    scale = (WIDTH - LEFT - RIGHT) / max(float(row["Built-in"]) for row in table.rows)
+    longest = max(float(row[name] or 0) for row in table.rows for name, _ in SERIES)
+    scale = (WIDTH - LEFT - RIGHT) / longest
     heading = f"Nanoseconds a row, {table.rows[0]['Rows']} rows, {table.title}"
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" '
@@ -55,7 +56,7 @@ def draw(table: Table) -> str:
         parts.append(label(LEFT - 10, y + 32, row["Input"], 'text-anchor="end"'))
         for i, (name, colour) in enumerate(series for series in SERIES if row[series[0]]):
             width = float(row[name]) * scale
-            words = row[name] + (f" ({row['Faster by']} faster)" if name == "Ours" else "")
+            words = row[name] + (f" ({row['Faster by']} as fast)" if name == "Ours" else "")
             parts += [bar(LEFT, y + i * BAR, width, colour), label(LEFT + width + 5, y + i * BAR + 10, words)]
     return "\n".join([*parts, "</svg>"])
 
