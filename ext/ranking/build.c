@@ -120,7 +120,7 @@ static void discard_nodes(const Call *call, const Shadow *shadow, int64_t first_
 int idemp_ranking_build(Call *call, Ranking *ranking, const Followed *followed, Survey *survey) {
   NodeStore *store = &ranking->shadow.nodes;
   int64_t first_new = 0;
-  ++*ranking->changes;
+  ranking->all->changes++;
   int rc = idemp_shadow_remove_nodes(call, &ranking->shadow, LAST_NODE_ID / 2, INT64_MAX);
   if (rc == SQLITE_OK)
     rc = store->new_id(store, &first_new);

@@ -85,7 +85,7 @@ int idemp_ranking_filter(sqlite3_vtab_cursor *base, int flags, const char *plan,
   cursor->has_values = false;
   int rc = idemp_link_require(&call, ranking);
   if (rc == SQLITE_OK)
-    rc = idemp_follow_latest_write(&call, ranking);
+    rc = idemp_follow_so_far(&call, ranking);
   if (rc == SQLITE_OK)
     rc = idemp_request_read(&call, &ranking->layout, flags, plan, argv, &cursor->walk.request);
   if (rc == SQLITE_OK)

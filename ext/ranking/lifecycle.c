@@ -168,6 +168,14 @@ int idemp_ranking_rebuild(Call *call, Ranking *ranking) {
   return rc;
 }
 
+/* A write that is not yet seen through would end in tables that are no longer there. */
+static int refuse_if_following(Call *call, const Ranking *ranking) {
+  return idemp_is_following(ranking)
+             ? idemp_fail(call, SQLITE_LOCKED, "%s is still following a write; commit that first",
+                          ranking->shadow.name)
+             : SQLITE_OK;
+}
+
 /* SQLite opens the ranking anew under its new name. Triggers that were not whole stay gone. */
 int idemp_ranking_rename(Call *call, Ranking *ranking, const char *name) {
   /* Besides the ALTER itself. It would end by writing to the tables under their old names. */
@@ -178,7 +186,9 @@ int idemp_ranking_rename(Call *call, Ranking *ranking, const char *name) {
   Followed followed = {0};
   bool is_whole = false;
   int rc = ranking->defect ? idemp_fail(call, SQLITE_ERROR, "%s", ranking->defect)
-                           : read_own_triggers(call, ranking, &followed, &is_whole);
+                           : refuse_if_following(call, ranking);
+  if (rc == SQLITE_OK)
+    rc = read_own_triggers(call, ranking, &followed, &is_whole);
   is_whole = is_whole && idemp_table_fits(&followed.table, followed.columns, followed.column_count,
                                           &ranking->layout);
   if (rc == SQLITE_OK)
@@ -192,7 +202,9 @@ int idemp_ranking_rename(Call *call, Ranking *ranking, const char *name) {
 }
 
 int idemp_ranking_drop(Call *call, Ranking *ranking) {
-  int rc = idemp_shadow_drop(call, &ranking->shadow);
+  int rc = refuse_if_following(call, ranking);
+  if (rc == SQLITE_OK)
+    rc = idemp_shadow_drop(call, &ranking->shadow);
   return rc == SQLITE_OK ? idemp_triggers_drop(call, ranking->shadow.schema, ranking->shadow.name)
                          : rc;
 }

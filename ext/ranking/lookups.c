@@ -1,6 +1,6 @@
 #include "ranking/lookups.h"
 
-enum { ROW_LOOKUP, LAST_ID_LOOKUP, FIRST_RIVAL_LOOKUP };
+enum { ROW_LOOKUP, LAST_ID_LOOKUP, NEWER_LOOKUP, FIRST_RIVAL_LOOKUP };
 
 struct Lookups {
   size_t count;
@@ -126,17 +126,25 @@ int idemp_look_up_last_id(Call *call, Ranking *ranking, int64_t *id) {
   return rc == SQLITE_OK ? idemp_each_row(call, *slot, idemp_note_integer, id) : rc;
 }
 
-int idemp_look_up_newer(Call *call, const Ranking *ranking, int64_t id, RowHandler *handler,
-                        void *context) {
-  const Followed *followed = &ranking->link.followed;
+static char *newer_sql(const Followed *followed) {
   char *select = sqlite3_str_finish(select_columns(followed, 1));
   const char *key = ranked_name(followed, 0);
-  int rc = select ? idemp_query(call, handler, context,
-                                "%s AND s.\"%w\" > %lld UNION ALL %s AND s.\"%w\" = -1", select,
-                                key, (long long)id, select, key)
-                  : SQLITE_NOMEM;
+  char *sql = select ? sqlite3_mprintf("%s AND s.\"%w\" > ? UNION ALL %s AND s.\"%w\" = -1", select,
+                                       key, select, key)
+                     : NULL;
   sqlite3_free(select);
-  return rc;
+  return sql;
+}
+
+int idemp_look_up_newer(Call *call, Ranking *ranking, int64_t id, RowHandler *handler,
+                        void *context) {
+  sqlite3_stmt **slot = slot_of(&ranking->link, NEWER_LOOKUP);
+  int rc = !slot   ? SQLITE_NOMEM
+           : *slot ? SQLITE_OK
+                   : idemp_prepare_kept(call->db, newer_sql(&ranking->link.followed), slot);
+  if (rc == SQLITE_OK)
+    rc = sqlite3_bind_int64(*slot, 1, id);
+  return rc == SQLITE_OK ? idemp_each_row(call, *slot, handler, context) : rc;
 }
 
 int idemp_count_ranked_rows(Call *call, const Ranking *ranking, int64_t *count) {

@@ -25,7 +25,7 @@ int idemp_look_up_rivals(Call *call, Ranking *ranking, sqlite3_value *const *wat
 int idemp_look_up_last_id(Call *call, Ranking *ranking, int64_t *id);
 
 /* The rows whose id is above one, or is -1. */
-int idemp_look_up_newer(Call *call, const Ranking *ranking, int64_t id, RowHandler *handler,
+int idemp_look_up_newer(Call *call, Ranking *ranking, int64_t id, RowHandler *handler,
                         void *context);
 
 /* How many rows the ranking should have. It scans. */

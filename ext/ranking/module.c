@@ -32,15 +32,17 @@ int idemp_end_ranking_call(Ranking *ranking, Call *call, int rc) {
 
 typedef int Opener(Call *call, Ranking *ranking, int argc, const char *const *argv);
 
-static int open_ranking(Opener *opener, sqlite3 *db, void *changes, int argc,
-                        const char *const *argv, sqlite3_vtab **vtab, char **error) {
+static int open_ranking(Opener *opener, sqlite3 *db, void *all, int argc, const char *const *argv,
+                        sqlite3_vtab **vtab, char **error) {
   Ranking *ranking = allocate_zeroed(sizeof *ranking);
   if (!ranking)
     return SQLITE_NOMEM;
-  ranking->changes = changes;
+  ranking->all = all;
   Call call = {db, .function = RANKING_MODULE};
   int rc = idemp_end_ranking_call(ranking, &call, opener(&call, ranking, argc, argv));
   if (rc == SQLITE_OK) {
+    ranking->next = ranking->all->first;
+    ranking->all->first = ranking;
     *vtab = &ranking->base;
     return rc;
   }
@@ -50,18 +52,23 @@ static int open_ranking(Opener *opener, sqlite3 *db, void *changes, int argc,
   return rc;
 }
 
-static int ranking_create(sqlite3 *db, void *changes, int argc, const char *const *argv,
+static int ranking_create(sqlite3 *db, void *all, int argc, const char *const *argv,
                           sqlite3_vtab **vtab, char **error) {
-  return open_ranking(idemp_ranking_create, db, changes, argc, argv, vtab, error);
+  return open_ranking(idemp_ranking_create, db, all, argc, argv, vtab, error);
 }
 
-static int ranking_connect(sqlite3 *db, void *changes, int argc, const char *const *argv,
+static int ranking_connect(sqlite3 *db, void *all, int argc, const char *const *argv,
                            sqlite3_vtab **vtab, char **error) {
-  return open_ranking(idemp_ranking_connect, db, changes, argc, argv, vtab, error);
+  return open_ranking(idemp_ranking_connect, db, all, argc, argv, vtab, error);
 }
 
 static int ranking_disconnect(sqlite3_vtab *vtab) {
-  idemp_ranking_free((Ranking *)vtab);
+  Ranking *ranking = (Ranking *)vtab;
+  Ranking **link = &ranking->all->first;
+  while (*link != ranking)
+    link = &(*link)->next;
+  *link = ranking->next;
+  idemp_ranking_free(ranking);
   return SQLITE_OK;
 }
 
@@ -83,6 +90,8 @@ static int ranking_rename(sqlite3_vtab *vtab, const char *name) {
 static int check_integrity(Call *call, Ranking *ranking) {
   bool matches = false;
   int rc = idemp_link_require(call, ranking);
+  if (rc == SQLITE_OK)
+    rc = idemp_follow_so_far(call, ranking);
   if (rc == SQLITE_OK)
     rc = idemp_ranking_audit(call, ranking, &matches);
   if (rc != SQLITE_OK || matches)
@@ -168,7 +177,7 @@ static int ranking_release(sqlite3_vtab *vtab, int savepoint) {
 
 static int ranking_rollback_to(sqlite3_vtab *vtab, int savepoint) {
   Ranking *ranking = (Ranking *)vtab;
-  ++*ranking->changes;
+  ranking->all->changes++;
   idemp_follow_abandon(ranking, savepoint);
   return ranking_savepoint(vtab, savepoint);
 }
@@ -179,6 +188,11 @@ static int ranking_begin(sqlite3_vtab *vtab) {
 
 static int ranking_sync(sqlite3_vtab *vtab) {
   return ranking_release(vtab, -1);
+}
+
+static int ranking_commit(sqlite3_vtab *vtab) {
+  idemp_follow_abandon((Ranking *)vtab, -1);
+  return SQLITE_OK;
 }
 
 static int ranking_rollback(sqlite3_vtab *vtab) {
@@ -207,6 +221,7 @@ static const struct {
         .xUpdate = ranking_update,
         .xBegin = ranking_begin,
         .xSync = ranking_sync,
+        .xCommit = ranking_commit,
         .xRollback = ranking_rollback,
         .xRename = ranking_rename,
         .xSavepoint = ranking_savepoint,
@@ -223,8 +238,8 @@ static const struct {
 int idemp_register_ranking(sqlite3 *db, bool removing) {
   if (removing)
     return sqlite3_create_module(db, RANKING_MODULE, NULL, NULL);
-  uint64_t *changes = allocate_zeroed(sizeof *changes);
-  return changes ? sqlite3_create_module_v2(db, RANKING_MODULE, &ranking_module.methods, changes,
-                                            sqlite3_free)
-                 : SQLITE_NOMEM;
+  Rankings *all = allocate_zeroed(sizeof *all);
+  return all ? sqlite3_create_module_v2(db, RANKING_MODULE, &ranking_module.methods, all,
+                                        sqlite3_free)
+             : SQLITE_NOMEM;
 }

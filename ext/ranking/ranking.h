@@ -34,8 +34,16 @@ typedef struct {
   struct Lookups *lookups; /* the follower's statements on that table */
 } Link;
 
+/* The open rankings of one connection. */
 typedef struct {
+  struct Ranking *first;
+  uint64_t changes; /* their writes and rollbacks, for open cursors to notice */
+} Rankings;
+
+typedef struct Ranking {
   sqlite3_vtab base;
+  Rankings *all;
+  struct Ranking *next;
   Shadow shadow;
   char *table_argument;
   char *order_argument;
@@ -45,8 +53,6 @@ typedef struct {
   Link link;
   struct Follower *follower;
   int savepoint_depth;
-  /* The writes and rollbacks of all the connection's rankings, for open cursors to notice. */
-  uint64_t *changes;
 } Ranking;
 
 /* Registers the module, or removes it. */

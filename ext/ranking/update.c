@@ -77,7 +77,7 @@ int idemp_update_row(Call *call, Ranking *ranking, Updater *updater, String key)
       (was_ranked ? compare_strings(string_of(&keys->key), fresh) == 0 : fresh.size == 0))
     return rc;
 
-  ++*ranking->changes;
+  ranking->all->changes++;
   rc = was_ranked ? retire_row(&ranking->layout, updater) : idemp_tree_insert(keys, fresh, 0);
   if (rc != SQLITE_OK || fresh.size == 0)
     return rc;

@@ -13,9 +13,9 @@ static bool is_backward(const Walk *walk) {
 /* ---- Rows ---- */
 
 static void forget_if_changed(Walk *walk) {
-  if (walk->changes_seen == *walk->ranking->changes)
+  if (walk->changes_seen == walk->ranking->all->changes)
     return;
-  walk->changes_seen = *walk->ranking->changes;
+  walk->changes_seen = walk->ranking->all->changes;
   idemp_tree_forget(&walk->rows);
   idemp_tree_forget(&walk->probe);
   idemp_tree_forget(&walk->keys);
@@ -38,7 +38,7 @@ static int find_record(Walk *walk) {
 }
 
 int idemp_walk_refresh(Walk *walk) {
-  if (walk->changes_seen == *walk->ranking->changes)
+  if (walk->changes_seen == walk->ranking->all->changes)
     return SQLITE_OK;
   forget_if_changed(walk);
   return find_record(walk);

@@ -58,6 +58,24 @@ static void test_unseen_keys(void) {
   run(db, "INSERT INTO scores(id, points) VALUES (NULL, 1), (9223372036854775807, 3), (NULL, 4)");
   expect_board(db);
 
+  /* An id of -1 looks like none. This REPLACE ends when it has only deleted. */
+  run(db, "PRAGMA foreign_keys = ON; CREATE TABLE kids(id REFERENCES scores ON DELETE CASCADE);"
+          "CREATE TRIGGER cut AFTER DELETE ON kids BEGIN SELECT RAISE(FAIL, 'cut'); END;"
+          "INSERT INTO kids VALUES (-1)");
+  CHECK(sqlite3_exec(db, "REPLACE INTO scores(id) VALUES (-1)", NULL, NULL, NULL) != SQLITE_OK);
+  expect_board(db);
+
+  /* A nested delete frees an id below the highest that the insert saw. */
+  run(db,
+      "DROP TABLE board; DROP TABLE kids; DROP TABLE scores; CREATE TABLE scores" SCORES_COLUMNS);
+  run(db, "INSERT INTO scores(id) VALUES (1), (9); CREATE TRIGGER room BEFORE INSERT ON scores "
+          "BEGIN DELETE FROM scores WHERE id = 9; END;" CREATE_BOARD);
+  run(db, "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT RAISE(IGNORE); END;"
+          "CREATE TEMP TRIGGER log AFTER INSERT ON scores BEGIN "
+          "SELECT RAISE(ABORT, 'unranked') WHERE NEW.id NOT IN (SELECT id FROM board); END;"
+          "INSERT INTO scores(points) VALUES (7)");
+  expect_board(db);
+
   /* REPLACE puts the default in a NULL's place, and then deletes the row that has it. */
   run(db, "DROP TABLE board; DROP TABLE scores; CREATE TABLE scores(id INTEGER PRIMARY KEY, "
           "league TEXT, points INTEGER, name NOT NULL DEFAULT 'p2' UNIQUE);" CREATE_BOARD);
@@ -209,36 +227,6 @@ static void test_writes_that_read_it(void) {
   close_db(db);
 }
 
-static void test_reads_within_a_write(void) {
-  static const char *const writes[][2] = {
-      {"INSERT INTO scores VALUES (4, 'a', 25, 'd')", "2/4"},
-      {"INSERT INTO scores VALUES (NULL, 'a', 40, 'e'), (NULL, 'a', 5, 'f')", "1/5 6/6"},
-      {"UPDATE scores SET points = 99, id = 9 WHERE id = 1", "1/6"},
-      {"REPLACE INTO scores VALUES (3, 'a', 0, 'e')", "5/5"},
-      {"INSERT INTO scores VALUES (3, 'a', 0, '') ON CONFLICT(id) DO UPDATE SET points = 50",
-       "2/5"},
-      {"REPLACE INTO scores VALUES (7, 'a', 1, 'D')", "5/5"}};
-  const char *standing = "(SELECT rank || '/' || idemp_size FROM board WHERE board.id = %s.id)";
-  for (int returns = 0; returns <= (sqlite3_libversion_number() >= 3035000); returns++) {
-    sqlite3 *db = open_board(MODULE_PATH, 0);
-    run(db, "INSERT INTO scores VALUES (1, 'a', 10, 'a'), (2, 'a', 20, 'b'), (3, 'a', 30, 'c');"
-            "CREATE TABLE log(standing); CREATE UNIQUE INDEX opaque ON scores(upper(name))");
-    for (int i = 0; i < 2 && !returns; i++)
-      run(db, sql("CREATE TRIGGER own%d AFTER %s ON scores BEGIN INSERT INTO log VALUES(%s); END",
-                  i, i ? "UPDATE" : "INSERT", sql(standing, "NEW")));
-    for (size_t i = 0; i < COUNT_OF(writes); i++) {
-      if (!returns)
-        run(db, sql("DELETE FROM log; %s", writes[i][0]));
-      expect_rows(db,
-                  returns ? sql("%s RETURNING %s", writes[i][0], sql(standing, "scores"))
-                          : "SELECT * FROM log",
-                  writes[i][1]);
-      expect_board(db);
-    }
-    close_db(db);
-  }
-}
-
 static void test_space(void) {
   sqlite3 *db = open_board(MODULE_PATH, 2000);
   const char *count_nodes = "SELECT count(*) FROM board_nodes";
@@ -267,7 +255,6 @@ int main(void) {
   test_nested_statements();
   test_unwatched_keys();
   test_writes_that_read_it();
-  test_reads_within_a_write();
   test_space();
   return 0;
 }

@@ -1,0 +1,126 @@
+/* Does what the events left undone: for a read, and at the end of the statement. */
+#include "ranking/follower.h"
+
+static int update_new_row(Call *call, sqlite3_stmt *row, void *context) {
+  Follower *follower = ((Ranking *)context)->follower;
+  int rc = idemp_spell_key_of_row(call, context, row);
+  if (rc == SQLITE_OK)
+    rc = idemp_update_row(call, context, &follower->updater, string_of(&follower->key));
+  return idemp_updater_finish(&follower->updater, rc);
+}
+
+/* Every other row is up to date by now, so any that was lost shows in the count. */
+static int rebuild_if_rows_lost(Call *call, Ranking *ranking) {
+  Tree *keys = &ranking->follower->updater.trees[BY_KEY];
+  begin_tree(keys, ranking, BY_KEY);
+  int64_t count = 0;
+  int rc = idemp_count_ranked_rows(call, ranking, &count);
+  if (rc == SQLITE_OK)
+    rc = idemp_tree_open(keys);
+  bool has_lost = rc == SQLITE_OK && tree_total(keys).rows != count;
+  idemp_tree_forget(keys);
+  return has_lost ? idemp_ranking_build(call, ranking, &ranking->link.followed, NULL) : rc;
+}
+
+/* While RETURNING held the statement open, another may have changed the schema. */
+static int catch_up(Call *call, Ranking *ranking, const Debt *debt) {
+  const Progress *done = &ranking->follower->progress;
+  int rc = idemp_link_refresh(call, ranking);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (ranking->link.tie == LOST_TABLE)
+    return idemp_shadow_mark_stale(call, &ranking->shadow);
+  if ((debt->needs_rebuild && !done->has_rebuilt) || debt->may_have_default_keys)
+    return idemp_ranking_build(call, ranking, &ranking->link.followed, NULL);
+  rc = idemp_update_notes(call, ranking, notes_from(&ranking->follower->notes, done->notes_size));
+  for (int i = 0; i < done->except.count && rc == SQLITE_OK; i++)
+    rc = idemp_update_notes(call, ranking, done->except.keys[i]);
+  if (rc == SQLITE_OK && debt->may_have_new_ids)
+    rc = idemp_look_up_newer(call, ranking, done->last_id, update_new_row, ranking);
+  return rc == SQLITE_OK && debt->may_have_lost_rows ? rebuild_if_rows_lost(call, ranking) : rc;
+}
+
+/* After a change of schema, SQLite opens a ranking anew while an open write keeps the old. */
+static bool owes_for(const Ranking *debtor, const Ranking *ranking) {
+  return has_debt(debtor->follower) &&
+         sqlite3_stricmp(debtor->shadow.name, ranking->shadow.name) == 0 &&
+         sqlite3_stricmp(debtor->shadow.schema, ranking->shadow.schema) == 0;
+}
+
+bool idemp_is_following(const Ranking *ranking) {
+  const Ranking *each = ranking->all->first;
+  while (each && !owes_for(each, ranking))
+    each = each->next;
+  return each != NULL;
+}
+
+/* The debt stays, since a write may yet be to come. */
+static int catch_up_for_now(Call *call, Ranking *ranking) {
+  Follower *follower = ranking->follower;
+  Progress progress = {follower->notes.keys.size, follower->notes.open, .has_rebuilt = true};
+  int rc = catch_up(call, ranking, &follower->debt);
+  if (rc == SQLITE_OK && follower->debt.may_have_new_ids && ranking->link.tie != LOST_TABLE)
+    rc = idemp_find_last_old_id(call, ranking, &progress.last_id);
+  follower->progress = progress;
+  /* The reader may be another statement, whose failure does not undo half a change. */
+  if (rc != SQLITE_OK) {
+    follower->debt.needs_rebuild = true;
+    forget_progress(follower);
+  }
+  return rc;
+}
+
+int idemp_follow_so_far(Call *call, const Ranking *ranking) {
+  int rc = SQLITE_OK;
+  for (Ranking *each = ranking->all->first; each && rc == SQLITE_OK; each = each->next)
+    if (owes_for(each, ranking))
+      rc = catch_up_for_now(call, each);
+  return rc;
+}
+
+/* ---- The end of a statement ---- */
+
+static bool ends_debt(const Follower *follower, int savepoint) {
+  return has_debt(follower) && savepoint < follower->debt.savepoint_depth;
+}
+
+void idemp_follow_abandon(Ranking *ranking, int savepoint) {
+  Follower *follower = ranking->follower;
+  if (!follower)
+    return;
+  forget_progress(follower);
+  if (savepoint < follower->debt.savepoint_depth) {
+    follower->debt = (Debt){0};
+    forget_notes(follower);
+  }
+}
+
+typedef struct {
+  Errand errand;
+  Call *call;
+  Ranking *ranking;
+  Debt debt;
+} Payment;
+
+static int pay_debt(Errand *errand) {
+  const Payment *payment = (Payment *)errand;
+  return catch_up(payment->call, payment->ranking, &payment->debt);
+}
+
+/* A statement that sqlite3_reset ends is no longer running, hence the errand. */
+int idemp_follow_to_end(Call *call, Ranking *ranking, int savepoint) {
+  Follower *follower = ranking->follower;
+  if (!ends_debt(follower, savepoint))
+    return SQLITE_OK;
+  Payment payment = {{.run = pay_debt}, call, ranking, follower->debt};
+  forget_progress(follower);
+  /* The statements below have savepoints of their own, which must find nothing left to do. */
+  follower->debt = (Debt){0};
+  int rc = idemp_run_errand(call, &payment.errand);
+  /* The commit may yet be busy, and ROLLBACK TO then undo this. */
+  if (savepoint < 0)
+    follower->debt = payment.debt;
+  else
+    forget_notes(follower);
+  return rc;
+}
