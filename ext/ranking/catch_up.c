@@ -22,22 +22,49 @@ static int rebuild_if_rows_lost(Call *call, Ranking *ranking) {
   return has_lost ? idemp_ranking_build(call, ranking, &ranking->link.followed, NULL) : rc;
 }
 
-/* While RETURNING held the statement open, another may have changed the schema. */
-static int catch_up(Call *call, Ranking *ranking, const Debt *debt) {
+static bool is_among(NoteRange range, const NoteRange ranges[LATEST_WRITES]) {
+  for (int i = 0; i < LATEST_WRITES; i++)
+    if (ranges[i].from == range.from && ranges[i].to == range.to)
+      return true;
+  return false;
+}
+
+static int update_notes_left(Call *call, Ranking *ranking) {
+  const Notes *notes = &ranking->follower->notes;
   const Progress *done = &ranking->follower->progress;
+  if (notes->key_count <= FEW_KEYS || done->notes_size == 0)
+    return idemp_update_notes(call, ranking, notes_from(notes, 0));
+  NoteRange latest[LATEST_WRITES];
+  idemp_notes_latest_open(notes, latest, LATEST_WRITES);
+  int rc = idemp_update_notes(call, ranking, notes_from(notes, done->notes_size));
+  for (int i = 0; i < LATEST_WRITES && rc == SQLITE_OK; i++) {
+    rc = idemp_update_notes(call, ranking, done->except[i]);
+    if (rc == SQLITE_OK && latest[i].from < done->notes_size && !is_among(latest[i], done->except))
+      rc = idemp_update_notes(call, ranking, latest[i]);
+  }
+  return rc;
+}
+
+/* All but the rows that were lost unseen. While RETURNING waited, the schema may have changed. */
+static int catch_up(Call *call, Ranking *ranking, const Debt *debt) {
+  Progress *done = &ranking->follower->progress;
   int rc = idemp_link_refresh(call, ranking);
   if (rc != SQLITE_OK)
     return rc;
   if (ranking->link.tie == LOST_TABLE)
     return idemp_shadow_mark_stale(call, &ranking->shadow);
-  if ((debt->needs_rebuild && !done->has_rebuilt) || debt->may_have_default_keys)
+  int64_t last_id = done->last_id;
+  rc = debt->may_have_new_ids ? idemp_find_last_old_id(call, ranking, &done->last_id) : SQLITE_OK;
+  if (rc != SQLITE_OK)
+    return rc;
+  /* If the highest id has gone unseen, a new one may be anywhere below it. */
+  if ((debt->needs_rebuild && !done->has_rebuilt) || debt->may_have_default_keys ||
+      done->last_id < last_id)
     return idemp_ranking_build(call, ranking, &ranking->link.followed, NULL);
-  rc = idemp_update_notes(call, ranking, notes_from(&ranking->follower->notes, done->notes_size));
-  for (int i = 0; i < done->except.count && rc == SQLITE_OK; i++)
-    rc = idemp_update_notes(call, ranking, done->except.keys[i]);
-  if (rc == SQLITE_OK && debt->may_have_new_ids)
-    rc = idemp_look_up_newer(call, ranking, done->last_id, update_new_row, ranking);
-  return rc == SQLITE_OK && debt->may_have_lost_rows ? rebuild_if_rows_lost(call, ranking) : rc;
+  rc = update_notes_left(call, ranking);
+  return rc == SQLITE_OK && debt->may_have_new_ids
+             ? idemp_look_up_newer(call, ranking, last_id, update_new_row, ranking)
+             : rc;
 }
 
 /* After a change of schema, SQLite opens a ranking anew while an open write keeps the old. */
@@ -57,11 +84,10 @@ bool idemp_is_following(const Ranking *ranking) {
 /* The debt stays, since a write may yet be to come. */
 static int catch_up_for_now(Call *call, Ranking *ranking) {
   Follower *follower = ranking->follower;
-  Progress progress = {follower->notes.keys.size, follower->notes.open, .has_rebuilt = true};
   int rc = catch_up(call, ranking, &follower->debt);
-  if (rc == SQLITE_OK && follower->debt.may_have_new_ids && ranking->link.tie != LOST_TABLE)
-    rc = idemp_find_last_old_id(call, ranking, &progress.last_id);
-  follower->progress = progress;
+  follower->progress.notes_size = follower->notes.keys.size;
+  follower->progress.has_rebuilt = true;
+  idemp_notes_latest_open(&follower->notes, follower->progress.except, LATEST_WRITES);
   /* The reader may be another statement, whose failure does not undo half a change. */
   if (rc != SQLITE_OK) {
     follower->debt.needs_rebuild = true;
@@ -70,12 +96,22 @@ static int catch_up_for_now(Call *call, Ranking *ranking) {
   return rc;
 }
 
-int idemp_follow_so_far(Call *call, const Ranking *ranking) {
+/* `loser` may have lost rows, or is NULL. The count waits until every debtor has caught up. */
+static int catch_up_all(Call *call, const Ranking *ranking, Ranking *loser) {
   int rc = SQLITE_OK;
-  for (Ranking *each = ranking->all->first; each && rc == SQLITE_OK; each = each->next)
-    if (owes_for(each, ranking))
-      rc = catch_up_for_now(call, each);
-  return rc;
+  for (Ranking *each = ranking->all->first; each && rc == SQLITE_OK; each = each->next) {
+    if (!owes_for(each, ranking))
+      continue;
+    rc = catch_up_for_now(call, each);
+    loser = each->follower->debt.may_have_lost_rows ? each : loser;
+  }
+  return rc == SQLITE_OK && loser && loser->link.tie != LOST_TABLE
+             ? rebuild_if_rows_lost(call, loser)
+             : rc;
+}
+
+int idemp_follow_so_far(Call *call, const Ranking *ranking) {
+  return catch_up_all(call, ranking, NULL);
 }
 
 /* ---- The end of a statement ---- */
@@ -104,7 +140,10 @@ typedef struct {
 
 static int pay_debt(Errand *errand) {
   const Payment *payment = (Payment *)errand;
-  return catch_up(payment->call, payment->ranking, &payment->debt);
+  int rc = catch_up(payment->call, payment->ranking, &payment->debt);
+  return rc == SQLITE_OK && payment->debt.may_have_lost_rows
+             ? catch_up_all(payment->call, payment->ranking, payment->ranking)
+             : rc;
 }
 
 /* A statement that sqlite3_reset ends is no longer running, hence the errand. */

@@ -1,6 +1,6 @@
 #include "ranking/follower.h"
 
-/* A statement that leaves more keys than this unanswered has the ranking built anew at its end. */
+/* A statement that leaves more notes than this unanswered has the ranking built anew. */
 #ifndef IDEMP_MAX_NOTED_BYTES
 #define IDEMP_MAX_NOTED_BYTES (8 << 20)
 #endif
@@ -9,6 +9,7 @@ void idemp_follower_free(Follower *follower) {
   if (!follower)
     return;
   buffer_free(&follower->notes.keys);
+  buffer_free(&follower->notes.open);
   buffer_free(&follower->key);
   idemp_updater_free(&follower->updater);
   sqlite3_free(follower);
@@ -97,7 +98,7 @@ static int note_before_new_row(Call *call, Ranking *ranking, const Event *event,
 static int announce_write(Call *call, Ranking *ranking, const Event *event, int policy) {
   Follower *follower = ranking->follower;
   follower->debt.unanswered++;
-  if (follower->notes.keys.size > IDEMP_MAX_NOTED_BYTES) {
+  if (follower->notes.keys.size + follower->notes.open.size > IDEMP_MAX_NOTED_BYTES) {
     forget_notes(follower);
     follower->debt.needs_rebuild = true;
   }
@@ -106,8 +107,19 @@ static int announce_write(Call *call, Ranking *ranking, const Event *event, int 
   int rc = has_old_row(event->kind) ? note_key_of_event(call, ranking, event->values) : SQLITE_OK;
   if (rc == SQLITE_OK && has_new_row(event->kind))
     rc = note_before_new_row(call, ranking, event, new_at, policy);
-  idemp_notes_open_write(&follower->notes);
-  return rc;
+  return rc == SQLITE_OK ? notes_open_write(&follower->notes) : rc;
+}
+
+static int answer_last_write(Call *call, Ranking *ranking) {
+  Follower *follower = ranking->follower;
+  Debt *debt = &follower->debt;
+  int rc = debt->needs_rebuild ? idemp_ranking_build(call, ranking, &ranking->link.followed, NULL)
+                               : idemp_update_notes(call, ranking, notes_from(&follower->notes, 0));
+  if (rc != SQLITE_OK)
+    return rc;
+  *debt = (Debt){debt->savepoint_depth, .may_have_lost_rows = debt->may_have_lost_rows};
+  forget_notes(follower);
+  return SQLITE_OK;
 }
 
 /* A nested write's keys stay noted, since the outer one may yet replace its row. */
@@ -118,24 +130,14 @@ static int answer_write(Call *call, Ranking *ranking, const Event *event) {
   int rc = has_old_row(event->kind) ? note_key_of_event(call, ranking, event->values) : SQLITE_OK;
   if (rc == SQLITE_OK && has_new_row(event->kind))
     rc = note_key_of_event(call, ranking, event->values + new_at);
-  bool is_last = debt->unanswered <= 1;
-  if (rc == SQLITE_OK)
-    rc = idemp_update_notes(call, ranking,
-                            notes_from(&follower->notes, is_last ? 0 : follower->newly_at));
-  if (rc != SQLITE_OK)
-    return rc;
-  if (is_last) {
-    debt->unanswered = 0;
-    debt->may_have_new_ids = debt->may_have_default_keys = false;
-    forget_notes(follower);
-    return SQLITE_OK;
-  }
+  if (rc != SQLITE_OK || debt->unanswered <= 1)
+    return rc == SQLITE_OK ? answer_last_write(call, ranking) : rc;
+  rc = idemp_update_notes(call, ranking, notes_from(&follower->notes, follower->newly_at));
   debt->unanswered--;
   follower->newly_at = follower->notes.keys.size;
   notes_close_write(&follower->notes);
   /* It may have freed the highest id for an outer insert. */
-  return debt->may_have_new_ids && has_old_row(event->kind) ? expect_new_id(call, ranking)
-                                                            : SQLITE_OK;
+  return rc == SQLITE_OK && debt->may_have_new_ids ? expect_new_id(call, ranking) : rc;
 }
 
 int idemp_follow_event(Call *call, Ranking *ranking, const Event *event, int policy) {

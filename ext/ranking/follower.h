@@ -17,10 +17,17 @@ typedef struct {
   bool needs_rebuild;
 } Debt;
 
-/* How much of that reads have done, which the next need not repeat. */
+/*
+ * A write that is still going on cannot be told from one that was ignored. While the keys are few,
+ * each read goes over them all. Past that, it goes back only to the latest unanswered writes, so
+ * that a long upsert that reads the ranking stays linear.
+ */
+enum { FEW_KEYS = 32, LATEST_WRITES = 4 };
+
+/* How much of a debt the reads have done, which the next need not repeat. */
 typedef struct {
   size_t notes_size;
-  OpenWrites except; /* which may have happened since */
+  NoteRange except[LATEST_WRITES]; /* of writes that may have happened since */
   int64_t last_id;
   bool has_rebuilt;
 } Progress;

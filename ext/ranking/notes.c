@@ -7,15 +7,14 @@ int idemp_notes_add(Notes *notes, String key) {
   unsigned char *room = buffer_room(&notes->keys, VARINT_MAX_BYTES + key.size);
   if (!room)
     return SQLITE_NOMEM;
+  notes->key_count++;
   buffer_end_at(&notes->keys, store_varint(room, key.size));
   return buffer_append(&notes->keys, key.bytes, key.size);
 }
 
-void idemp_notes_open_write(Notes *notes) {
-  OpenWrites *open = &notes->open;
-  if (open->count == MAX_OPEN_WRITES) {
-    open->count--;
-    memmove(open->keys, open->keys + 1, (size_t)open->count * sizeof *open->keys);
-  }
-  open->keys[open->count++] = notes_from(notes, notes->write_at);
+void idemp_notes_latest_open(const Notes *notes, NoteRange *ranges, size_t count) {
+  const NoteRange *open = (const NoteRange *)(const void *)notes->open.bytes;
+  size_t depth = notes->open.size / sizeof *open;
+  for (size_t i = 0; i < count; i++)
+    ranges[i] = i < depth ? open[depth - 1 - i] : (NoteRange){0};
 }

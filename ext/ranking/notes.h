@@ -4,36 +4,32 @@
 
 #include "ranking/record.h"
 
-/*
- * A write that is still going on cannot be told from one that was ignored. Only this many of the
- * latest are taken for the first, so that a read amid a long upsert costs no more than in a short.
- */
-enum { MAX_OPEN_WRITES = 4 };
-
 typedef struct {
   size_t from, to;
 } NoteRange;
-
-typedef struct {
-  NoteRange keys[MAX_OPEN_WRITES];
-  int count;
-} OpenWrites;
 
 /* All zeros is none. */
 typedef struct {
   Buffer keys;     /* each after its size as a varint */
   size_t write_at; /* where those of the latest write begin */
-  OpenWrites open;
+  size_t key_count;
+  Buffer open; /* a stack, with the NoteRange of each unanswered write */
 } Notes;
 
 /* One write names its key several times, and it is kept once. */
 int idemp_notes_add(Notes *notes, String key);
 
 /* The keys from write_at on are those of a write that is about to happen. */
-void idemp_notes_open_write(Notes *notes);
+static inline int notes_open_write(Notes *notes) {
+  return buffer_append(&notes->open, &(NoteRange){notes->write_at, notes->keys.size},
+                       sizeof(NoteRange));
+}
+
+/* Copies those of the latest `count` unanswered writes. Any that are left over are empty. */
+void idemp_notes_latest_open(const Notes *notes, NoteRange *ranges, size_t count);
 
 static inline void notes_close_write(Notes *notes) {
-  notes->open.count -= notes->open.count > 0;
+  notes->open.size -= notes->open.size ? sizeof(NoteRange) : 0;
   notes->write_at = notes->keys.size;
 }
 
@@ -49,8 +45,7 @@ static inline String notes_take(const Notes *notes, NoteRange *range) {
 }
 
 static inline void notes_clear(Notes *notes) {
-  notes->keys.size = notes->write_at = 0;
-  notes->open.count = 0;
+  notes->keys.size = notes->open.size = notes->write_at = notes->key_count = 0;
 }
 
 #endif

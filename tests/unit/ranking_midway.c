@@ -57,6 +57,8 @@ static void test_reads_after_nested_writes(void) {
       "INSERT INTO scores VALUES (-1, 'a', 7, NULL)",
       "INSERT INTO scores VALUES (9223372036854775807, 'a', 7, NULL), (NULL, 'a', 8, NULL)",
       "REPLACE INTO scores VALUES (1, 'a', 7, 'p3')",
+      ("INSERT OR IGNORE INTO scores SELECT a.id + 6 * b.id - 8, 'a', 7, NULL FROM scores AS a, "
+       "scores AS b"),
       "PRAGMA recursive_triggers = ON; REPLACE INTO scores VALUES (1, 'a', 7, 'p3')"};
   const char *compare =
       "INSERT INTO log SELECT (SELECT count(*) || '/' || total(points) FROM board) = "
@@ -76,6 +78,31 @@ static void test_reads_after_nested_writes(void) {
     expect_board(db);
     close_db(db);
   }
+}
+
+#define RETURNING_STANDING                                                                         \
+  " RETURNING (SELECT rank || '/' || idemp_size FROM board WHERE board.id = t.id)"
+#define RANK_T "; CREATE VIRTUAL TABLE board USING idemp_ranking(t, 'x DESC');"
+#define READ_BOARD "SELECT count(*) FROM board;"
+
+/* The deepest delete of the cascade reads the ranking, and the insert comes after it. */
+static void test_deep_cascade(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "PRAGMA foreign_keys = ON;"
+          "CREATE TABLE t(id INTEGER PRIMARY KEY, x, up REFERENCES t ON DELETE CASCADE)" RANK_T
+          "CREATE TRIGGER look AFTER DELETE ON t WHEN OLD.id = 50 BEGIN " READ_BOARD " END");
+  run(db, sql("%s INSERT INTO t SELECT i, i, nullif(i - 1, 0) FROM s", with_series(50)));
+  expect_rows(db, "REPLACE INTO t VALUES (1, 99, NULL)" RETURNING_STANDING, "1/1");
+  close_db(db);
+}
+
+static void test_rival_from_a_trigger(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db,
+      "CREATE TABLE t(id INTEGER PRIMARY KEY, x, u UNIQUE); CREATE TRIGGER rival BEFORE INSERT "
+      "ON t WHEN NEW.id = 2 BEGIN INSERT INTO t VALUES (9, 99, NEW.u);" READ_BOARD " END" RANK_T);
+  expect_rows(db, "REPLACE INTO t VALUES (2, 20, 'u')" RETURNING_STANDING, "1/1");
+  close_db(db);
 }
 
 static void test_default_key(void) {
@@ -126,6 +153,18 @@ static void test_reads_beside_an_open_write(const char *module) {
   expect_board(db);
   run(db, "UPDATE scores SET points = id; " CHECK_BOARD);
   expect_board(db);
+  CHECK(sqlite3_finalize(write) == SQLITE_OK);
+  expect_board(db);
+  close_db(db);
+}
+
+/* The ranking is open twice. One has yet to rank a row, and the other loses one. */
+static void test_two_debts(void) {
+  sqlite3 *db = open_board(":memory:", 5);
+  run(db, "CREATE UNIQUE INDEX opaque ON scores(upper(name)); CREATE TRIGGER cut AFTER INSERT ON "
+          "scores WHEN NEW.id = 6 BEGIN SELECT RAISE(IGNORE); END");
+  sqlite3_stmt *write = hold_open(db, "INSERT INTO scores(id) VALUES (6)");
+  run(db, "ALTER TABLE scores ADD COLUMN note; REPLACE INTO scores(id, name) VALUES (7, 'P1')");
   CHECK(sqlite3_finalize(write) == SQLITE_OK);
   expect_board(db);
   close_db(db);
@@ -185,10 +224,13 @@ int main(void) {
   test_reads_after_nested_writes();
   if (!has_returning())
     return 0;
+  test_deep_cascade();
+  test_rival_from_a_trigger();
   test_default_key();
   test_long_upsert();
   test_reads_beside_an_open_write(MODULE_PATH);
   test_reads_beside_an_open_write(SMALL_MODULE_PATH);
+  test_two_debts();
   test_schema_after_a_late_begin();
   test_savepoint_after_a_late_begin();
   return 0;

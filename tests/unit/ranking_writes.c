@@ -65,17 +65,6 @@ static void test_unseen_keys(void) {
   CHECK(sqlite3_exec(db, "REPLACE INTO scores(id) VALUES (-1)", NULL, NULL, NULL) != SQLITE_OK);
   expect_board(db);
 
-  /* A nested delete frees an id below the highest that the insert saw. */
-  run(db,
-      "DROP TABLE board; DROP TABLE kids; DROP TABLE scores; CREATE TABLE scores" SCORES_COLUMNS);
-  run(db, "INSERT INTO scores(id) VALUES (1), (9); CREATE TRIGGER room BEFORE INSERT ON scores "
-          "BEGIN DELETE FROM scores WHERE id = 9; END;" CREATE_BOARD);
-  run(db, "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT RAISE(IGNORE); END;"
-          "CREATE TEMP TRIGGER log AFTER INSERT ON scores BEGIN "
-          "SELECT RAISE(ABORT, 'unranked') WHERE NEW.id NOT IN (SELECT id FROM board); END;"
-          "INSERT INTO scores(points) VALUES (7)");
-  expect_board(db);
-
   /* REPLACE puts the default in a NULL's place, and then deletes the row that has it. */
   run(db, "DROP TABLE board; DROP TABLE scores; CREATE TABLE scores(id INTEGER PRIMARY KEY, "
           "league TEXT, points INTEGER, name NOT NULL DEFAULT 'p2' UNIQUE);" CREATE_BOARD);
@@ -92,6 +81,26 @@ static void test_unseen_keys(void) {
   expect_rows(db, "SELECT points FROM board WHERE id = 2", "77");
   expect_board(db);
   close_db(db);
+}
+
+/* A nested write frees the highest id that the insert saw, and is itself cut short or not. */
+static void test_freed_id(void) {
+  static const char *const nested[] = {"DELETE FROM scores WHERE id = 9",
+                                       "REPLACE INTO scores(id, name) VALUES (3, 'z')",
+                                       "REPLACE INTO scores(id, name) VALUES (5, 'z')"};
+  for (size_t i = 0; i < COUNT_OF(nested); i++) {
+    sqlite3 *db = open_db(":memory:");
+    run(db, sql("CREATE TABLE scores" SCORES_COLUMNS
+                "; INSERT INTO scores(id, name) VALUES (1, 'a'), (9, 'z');"
+                "CREATE TRIGGER room BEFORE INSERT ON scores WHEN NEW.points BEGIN %s; "
+                "END;" CREATE_BOARD,
+                nested[i]));
+    run(db, "CREATE TRIGGER cut AFTER INSERT ON scores WHEN NEW.id <> 3 BEGIN SELECT "
+            "RAISE(IGNORE); END;"
+            "INSERT INTO scores(points) VALUES (7)");
+    expect_board(db);
+    close_db(db);
+  }
 }
 
 static void test_foreign_keys(void) {
@@ -249,6 +258,7 @@ int main(void) {
   test_direct_writes();
   test_refused_rows();
   test_unseen_keys();
+  test_freed_id();
   test_foreign_keys();
   test_open_cursor();
   test_write_within_a_row();
