@@ -120,6 +120,10 @@ int idemp_ranking_column(sqlite3_vtab_cursor *base, sqlite3_context *context, in
     value = cursor->values[column];
   } else if (kind < RANK_KINDS) {
     rc = idemp_walk_rank(&cursor->walk, (RankKind)kind, &value);
+  } else if (kind > RANK_KINDS) { /* EVENT_COLUMN */
+    String key;
+    rc = idemp_record_key(&ranking->layout, string_of(&cursor->walk.record), &key);
+    value = bytes_value(SQLITE_BLOB, SQLITE_UTF8, key.bytes, key.size);
   }
   if (rc != SQLITE_OK) {
     Call call = begin_ranking_call(ranking);
@@ -129,8 +133,9 @@ int idemp_ranking_column(sqlite3_vtab_cursor *base, sqlite3_context *context, in
   return SQLITE_OK;
 }
 
-/* The row's place among all partitions. */
+/* SQLite requires the method, though a table WITHOUT ROWID has no use for it. */
 int idemp_ranking_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
-  *rowid = ((RankingCursor *)base)->walk.place.rows + 1;
-  return SQLITE_OK;
+  (void)base;
+  *rowid = 0;
+  return SQLITE_MISUSE;
 }

@@ -125,6 +125,11 @@ static char *declared_name(const Layout *layout, const char *name) {
   return declared;
 }
 
+/*
+ * Under OR and RIGHT JOIN, SQLite tells rows apart by rowid or primary key. No integer would stay
+ * with a row through writes, and a writable table may have only one key column. So EVENT_COLUMN
+ * reads as the spelled key.
+ */
 char *idemp_layout_declaration(const Layout *layout, const char *ranking,
                                const char **command_column) {
   sqlite3_str *sql = sqlite3_str_new(NULL);
@@ -148,7 +153,7 @@ char *idemp_layout_declaration(const Layout *layout, const char *ranking,
                         : kind >= AVG_RANK     ? "REAL"
                                                : "INTEGER");
   *command_column = is_name_taken ? EVENT_COLUMN : ranking;
-  sqlite3_str_appendf(sql, "\"%w\" HIDDEN, " EVENT_COLUMN " HIDDEN)",
+  sqlite3_str_appendf(sql, "\"%w\" HIDDEN, " EVENT_COLUMN " HIDDEN PRIMARY KEY) WITHOUT ROWID",
                       is_name_taken ? SPARE_COLUMN : ranking);
   char *declaration = sqlite3_str_finish(sql);
   if (!has_memory)

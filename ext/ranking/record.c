@@ -131,6 +131,15 @@ int idemp_record_measure(const Layout *layout, String record, int field_count, s
   return is_sound ? SQLITE_OK : SQLITE_CORRUPT_VTAB;
 }
 
+int idemp_record_key(const Layout *layout, String record, String *key) {
+  SpellingReader reader = reader_of(record);
+  bool is_sound = skip_part(layout, BY_RANK, false, &reader);
+  const unsigned char *start = reader.at;
+  is_sound = is_sound && skip_part(layout, BY_RANK, true, &reader);
+  *key = (String){start, (size_t)(reader.at - start)};
+  return is_sound ? SQLITE_OK : SQLITE_CORRUPT_VTAB;
+}
+
 static void reverse_bytes(unsigned char *bytes, size_t size) {
   for (size_t i = 0; i < size / 2; i++) {
     unsigned char byte = bytes[i];

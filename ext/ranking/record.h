@@ -33,6 +33,9 @@ int idemp_record_write(Call *call, const Layout *layout, const Value *values, Bu
 /* The size of the first `field_count` fields of a record BY_RANK. */
 int idemp_record_measure(const Layout *layout, String record, int field_count, size_t *size);
 
+/* The spelled primary key within a record BY_RANK. */
+int idemp_record_key(const Layout *layout, String record, String *key);
+
 /* The size of all its fields, without any originals; 0 if it is malformed. */
 size_t idemp_record_fields_size(const Layout *layout, TreeKind kind, String record);
 

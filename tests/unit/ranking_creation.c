@@ -132,7 +132,8 @@ static void test_columns(void) {
                  "top idemp_size:INTEGER idemp_spare idemp_event");
   run(db, "INSERT INTO r VALUES (7, 1, 1, 1, 9); INSERT INTO top(idemp_event) VALUES('rebuild');"
           "INSERT INTO rank(idemp_event) VALUES('INTEGRITY-CHECK')");
-  expect_rows(db, "SELECT source_source_rank, rank, idemp_event FROM top", "7|1|NULL 1|2|NULL");
+  expect_rows(db, "SELECT source_source_rank, rank, typeof(idemp_event) FROM top",
+              "7|1|blob 1|2|blob");
   expect_rows(db, "SELECT source_rank, rank FROM rank", "1|1 7|2");
   close_db(db);
 }

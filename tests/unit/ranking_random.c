@@ -210,10 +210,9 @@ static char *random_order(World *world) {
 /* A rank is worked out only if it is asked for, so each must also be asked for alone. */
 static char *random_columns(World *world, size_t rarity) {
   sqlite3_str *text = sqlite3_str_new(NULL);
-  sqlite3_str_appendall(text, "board.rowid");
   for (const char *name = world->columns; *name; name++)
-    if (one_in(world, rarity))
-      sqlite3_str_appendf(text, ", board.%c", *name);
+    if (strchr(world->schema.key, *name) || one_in(world, rarity))
+      sqlite3_str_appendf(text, "%sboard.%c", name == world->columns ? "" : ", ", *name);
   for (size_t i = 0; i < COUNT_OF(ranks); i++)
     if (one_in(world, rarity))
       sqlite3_str_appendf(text, ", %s", ranks[i]);

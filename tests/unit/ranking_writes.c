@@ -165,6 +165,20 @@ static void test_open_cursor(void) {
   }
 }
 
+/* SQLite drops a row that an earlier branch gave, so none may come to look like one of those. */
+static void test_open_or(void) {
+  sqlite3 *db = open_board(SMALL_MODULE_PATH, 0);
+  run(db, "INSERT INTO scores(id, points) VALUES (1, 10), (2, 20), (3, 30), (4, 40)");
+  char *read = read_while_writing(db, "WHERE points >= 30 OR points <= 20",
+                                  "DELETE FROM scores WHERE id = ");
+  CHECK(strcmp(read, "4 3 2 1") == 0);
+  sqlite3_free(read);
+  expect_error(db, "SELECT rowid FROM board", SQLITE_ERROR, "no such column");
+  run(db, "REINDEX; ANALYZE");
+  expect_rows(db, "PRAGMA integrity_check", "ok");
+  close_db(db);
+}
+
 static void call_run(sqlite3_context *context, int argc, sqlite3_value **argv) {
   (void)argc;
   run(sqlite3_context_db_handle(context), (const char *)sqlite3_value_text(argv[0]));
@@ -261,6 +275,7 @@ int main(void) {
   test_freed_id();
   test_foreign_keys();
   test_open_cursor();
+  test_open_or();
   test_write_within_a_row();
   test_nested_statements();
   test_unwatched_keys();
