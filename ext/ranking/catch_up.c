@@ -67,11 +67,8 @@ static int catch_up(Call *call, Ranking *ranking, const Debt *debt) {
              : rc;
 }
 
-/* After a change of schema, SQLite opens a ranking anew while an open write keeps the old. */
 static bool owes_for(const Ranking *debtor, const Ranking *ranking) {
-  return has_debt(debtor->follower) &&
-         sqlite3_stricmp(debtor->shadow.name, ranking->shadow.name) == 0 &&
-         sqlite3_stricmp(debtor->shadow.schema, ranking->shadow.schema) == 0;
+  return has_debt(debtor->follower) && is_same_ranking(debtor, ranking);
 }
 
 bool idemp_is_following(const Ranking *ranking) {

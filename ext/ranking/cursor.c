@@ -22,14 +22,14 @@ int idemp_ranking_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **base) {
       allocate_zeroed(sizeof *cursor + (size_t)ranking->layout.column_count * sizeof(Value));
   if (!cursor)
     return SQLITE_NOMEM;
-  cursor->walk.ranking = ranking;
+  idemp_walk_open(&cursor->walk, ranking);
   *base = &cursor->base;
   return SQLITE_OK;
 }
 
 int idemp_ranking_close(sqlite3_vtab_cursor *base) {
   RankingCursor *cursor = (RankingCursor *)base;
-  idemp_walk_free(&cursor->walk);
+  idemp_walk_close(&cursor->walk);
   buffer_free(&cursor->room);
   sqlite3_free(cursor);
   return SQLITE_OK;

@@ -37,6 +37,7 @@ typedef struct {
 /* The open rankings of one connection. */
 typedef struct {
   struct Ranking *first;
+  struct Walk *walks;
   uint64_t changes; /* their writes and rollbacks, for open cursors to notice */
 } Rankings;
 
@@ -57,6 +58,12 @@ typedef struct Ranking {
 
 /* Registers the module, or removes it. */
 int idemp_register_ranking(sqlite3 *db, bool removing);
+
+/* After a change of schema, SQLite opens a ranking anew while an open statement keeps the old. */
+static inline bool is_same_ranking(const Ranking *a, const Ranking *b) {
+  return sqlite3_stricmp(a->shadow.name, b->shadow.name) == 0 &&
+         sqlite3_stricmp(a->shadow.schema, b->shadow.schema) == 0;
+}
 
 static inline Call begin_ranking_call(const Ranking *ranking) {
   return (Call){ranking->shadow.db, RANKING_MODULE, .encoding = ranking->layout.encoding};

@@ -1,5 +1,6 @@
 #include "ranking/update.h"
 
+#include "ranking/arrivals.h"
 #include "ranking/lookups.h"
 
 typedef struct {
@@ -78,11 +79,14 @@ int idemp_update_row(Call *call, Ranking *ranking, Updater *updater, String key)
     return rc;
 
   ranking->all->changes++;
+  updater->stale.size = 0;
   rc = was_ranked ? retire_row(&ranking->layout, updater) : idemp_tree_insert(keys, fresh, 0);
   if (rc != SQLITE_OK || fresh.size == 0)
     return rc;
-  return change_ranks(&ranking->layout, &updater->trees[BY_RANK], &updater->fresh[BY_RANK],
-                      idemp_tree_insert);
+  rc = idemp_note_arrival(ranking, string_of(&updater->stale), string_of(&updater->fresh[BY_RANK]));
+  return rc == SQLITE_OK ? change_ranks(&ranking->layout, &updater->trees[BY_RANK],
+                                        &updater->fresh[BY_RANK], idemp_tree_insert)
+                         : rc;
 }
 
 int idemp_updater_finish(Updater *updater, int rc) {

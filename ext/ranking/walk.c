@@ -6,10 +6,6 @@ static const Layout *layout_of(const Walk *walk) {
   return &walk->ranking->layout;
 }
 
-static bool is_backward(const Walk *walk) {
-  return walk->request.flags & PLAN_BACKWARD;
-}
-
 /* ---- Rows ---- */
 
 static void forget_if_changed(Walk *walk) {
@@ -21,6 +17,7 @@ static void forget_if_changed(Walk *walk) {
   idemp_tree_forget(&walk->keys);
   walk->knows_partition = false;
   walk->ties_mark = 0;
+  walk->is_span_stale = true;
 }
 
 static void note_place(Walk *walk) {
@@ -119,8 +116,8 @@ static int may_be_wanted(Call *call, Walk *walk, bool *may) {
 
 /* ---- Spans ---- */
 
-static bool has_bounds(const WalkRequest *request) {
-  bool has_any = is_bounded(&request->term);
+static bool has_rank_bounds(const WalkRequest *request) {
+  bool has_any = false;
   for (RankKind kind = 0; kind < RANK_KINDS; kind++)
     has_any |= is_bounded(&request->ranks[kind]);
   return has_any;
@@ -175,16 +172,23 @@ static int narrow_by_term(Call *call, Walk *walk, Span *span) {
   return idemp_span_by_field(call, &walk->rows, &walk->section, term, &walk->request.term, span);
 }
 
-/* Takes the first row of walk->section that the bounds let through, if there is one. */
-static int enter_section(Call *call, Walk *walk, bool *has_row) {
+/* The rows of walk->section that the bounds let through. */
+static int find_span(Call *call, Walk *walk, Span *span) {
   int rc = idemp_walk_find_partition(walk, string_of(&walk->section), true);
-  Span span = walk->partition.span;
+  *span = walk->partition.span;
   if (rc == SQLITE_OK && is_bounded(&walk->request.term))
-    rc = narrow_by_term(call, walk, &span);
+    rc = narrow_by_term(call, walk, span);
   for (RankKind kind = 0; kind < RANK_KINDS && rc == SQLITE_OK; kind++)
     if (is_bounded(&walk->request.ranks[kind]))
-      rc =
-          idemp_span_by_rank(&walk->rows, walk->partition, kind, &walk->request.ranks[kind], &span);
+      rc = idemp_span_by_rank(&walk->rows, walk->partition, kind, &walk->request.ranks[kind], span);
+  walk->is_span_stale = false;
+  return rc;
+}
+
+/* Takes the first row of the span, if there is one. */
+static int enter_section(Call *call, Walk *walk, bool *has_row) {
+  Span span;
+  int rc = find_span(call, walk, &span);
   walk->left_in_span = span.to - span.from;
   *has_row = walk->left_in_span > 0;
   return rc == SQLITE_OK && *has_row
@@ -227,7 +231,7 @@ static int begin_scan(Call *call, Walk *walk) {
   if (rc != SQLITE_OK)
     return rc;
   walk->left_in_all = tree_total(&walk->rows).rows;
-  bool is_choosy = has_bounds(&walk->request);
+  bool is_choosy = is_bounded(&walk->request.term) || has_rank_bounds(&walk->request);
   for (int i = walk->fixed_count; i < layout->partition_count; i++)
     is_choosy |= walk->request.equal[i].type != 0;
   walk->has_more_sections = is_choosy && walk->fixed_count < layout->partition_count;
@@ -266,11 +270,18 @@ static int begin_lookup(Call *call, Walk *walk) {
   return rc == SQLITE_OK && walk->is_gone ? SQLITE_CORRUPT_VTAB : rc;
 }
 
+void idemp_walk_open(Walk *walk, Ranking *ranking) {
+  walk->ranking = ranking;
+  walk->next = ranking->all->walks;
+  ranking->all->walks = walk;
+}
+
 int idemp_walk_begin(Call *call, Walk *walk) {
   begin_tree(&walk->rows, walk->ranking, BY_RANK);
   begin_tree(&walk->probe, walk->ranking, BY_RANK);
   begin_tree(&walk->keys, walk->ranking, BY_KEY);
   forget_if_changed(walk);
+  forget_arrivals(&walk->arrivals);
   walk->at_end = true;
   walk->has_more_sections = false;
   walk->left_in_span = walk->left_in_all = 0;
@@ -292,11 +303,23 @@ static int is_in_section(Walk *walk, int64_t place, bool *is_in) {
   return rc;
 }
 
-int idemp_walk_next(Call *call, Walk *walk) {
+/* Not under a bound on a rank, where deleting each row would draw all the rest into the span. */
+static int recount_span(Call *call, Walk *walk, int64_t next_place) {
+  if (!walk->is_span_stale || has_rank_bounds(&walk->request))
+    return SQLITE_OK;
+  Span span;
+  int rc = find_span(call, walk, &span);
+  walk->left_in_span = is_backward(walk) ? next_place + 1 - span.from : span.to - next_place;
+  return rc;
+}
+
+static int take_next_record(Call *call, Walk *walk) {
   walk->at_end = walk->left_in_all <= 0;
   int rc = walk->at_end ? SQLITE_OK : idemp_walk_refresh(walk);
   int64_t place = walk->place.rows + (is_backward(walk) ? -1 : !walk->is_gone);
   bool is_in = false;
+  if (rc == SQLITE_OK && !walk->at_end)
+    rc = recount_span(call, walk, place);
   if (rc == SQLITE_OK && !walk->at_end)
     rc = is_in_section(walk, place, &is_in);
   if (rc != SQLITE_OK || walk->at_end)
@@ -304,7 +327,27 @@ int idemp_walk_next(Call *call, Walk *walk) {
   return is_in ? take_record_at(walk, place) : enter_next_section(call, walk);
 }
 
-void idemp_walk_free(Walk *walk) {
+int idemp_walk_next(Call *call, Walk *walk) {
+  int rc = take_next_record(call, walk);
+  while (rc == SQLITE_OK && !walk->at_end && has_arrivals(&walk->arrivals)) {
+    bool is_arrival = false;
+    rc = idemp_is_arrival(call, walk->ranking, &walk->arrivals, string_of(&walk->record),
+                          &is_arrival);
+    if (!is_arrival)
+      break;
+    walk->left_in_span++;
+    walk->left_in_all++;
+    rc = take_next_record(call, walk);
+  }
+  return rc;
+}
+
+void idemp_walk_close(Walk *walk) {
+  Walk **link = &walk->ranking->all->walks;
+  while (*link != walk)
+    link = &(*link)->next;
+  *link = walk->next;
+  forget_arrivals(&walk->arrivals);
   pool_free(&walk->request.text);
   idemp_tree_free(&walk->rows);
   idemp_tree_free(&walk->probe);

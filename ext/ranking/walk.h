@@ -2,19 +2,18 @@
  * Walks the rows that a request asks for, a span at a time: one for each partition if there are
  * bounds, and otherwise one in all.
  *
- * If the ranking is written meanwhile, the walk goes on after the record that it last gave. It
- * never gives more rows than the ranking had when it began, so moving each row ahead cannot keep it
- * going.
+ * If the ranking is written meanwhile, the walk goes on after the record that it last gave, and
+ * skips the arrivals. A rebuild reports none, so it also stops at as many rows as the ranking had.
  */
 #ifndef IDEMP_RANKING_WALK_H
 #define IDEMP_RANKING_WALK_H
 
-#include "ranking/ranking.h"
+#include "ranking/arrivals.h"
 #include "ranking/span.h"
 
-/* All zeros may be begun. */
-typedef struct {
+typedef struct Walk {
   Ranking *ranking;
+  struct Walk *next; /* of the connection's */
   WalkRequest request;
   Tree rows;
   Tree probe; /* looks around, so that `rows` keeps its place */
@@ -27,6 +26,8 @@ typedef struct {
   bool has_more_sections;
   int64_t left_in_span;
   int64_t left_in_all;
+  bool is_span_stale;
+  Arrivals arrivals;
 
   bool at_end;
   Buffer record; /* BY_RANK */
@@ -44,6 +45,17 @@ typedef struct {
   Buffer room;
 } Walk;
 
+static inline bool is_backward(const Walk *walk) {
+  return walk->request.flags & PLAN_BACKWARD;
+}
+
+static inline bool may_go_on(const Walk *walk) {
+  return !walk->at_end && walk->left_in_all > 0;
+}
+
+/* The walk is all zeros. */
+void idemp_walk_open(Walk *walk, Ranking *ranking);
+
 /* For walk->request. */
 int idemp_walk_begin(Call *call, Walk *walk);
 int idemp_walk_next(Call *call, Walk *walk);
@@ -57,6 +69,6 @@ int idemp_walk_rank(Walk *walk, RankKind kind, Value *rank);
 /* Makes walk->partition that of a prefix. */
 int idemp_walk_find_partition(Walk *walk, String prefix, bool with_end);
 
-void idemp_walk_free(Walk *walk);
+void idemp_walk_close(Walk *walk);
 
 #endif

@@ -41,31 +41,61 @@ static int double_slots(Groups *groups) {
   return SQLITE_OK;
 }
 
+static int make_room(Groups *groups) {
+  return groups->count < groups->slot_count / 2 ? SQLITE_OK : double_slots(groups);
+}
+
+static SpellingTrailer trailer_of(const Groups *groups, const GroupSlot *slot) {
+  SpellingTrailer trailer;
+  memcpy(&trailer, groups->spellings.bytes + slot->spelling_end, sizeof trailer);
+  return trailer;
+}
+
+/* The slot that has the spelling, or else the empty one that it would take. */
+static inline GroupSlot *slot_for(const Groups *groups, String spelling, uint32_t hash) {
+  for (size_t i = hash;; i++) {
+    GroupSlot *slot = &groups->slots[i & (groups->slot_count - 1)];
+    const unsigned char *end = groups->spellings.bytes + slot->spelling_end;
+    if (!slot->spelling_end ||
+        (slot->hash == hash && trailer_of(groups, slot).length == spelling.size &&
+         memcmp(end - spelling.size, spelling.bytes, spelling.size) == 0))
+      return slot;
+  }
+}
+
+static uint32_t hash_of(const Groups *groups, String spelling) {
+  return (uint32_t)siphash(groups->seed, spelling.bytes, spelling.size);
+}
+
 /* Looks up the spelling that runs from `start` to the end, and keeps it only if it is new. */
 static int find_or_add_group(Groups *groups, size_t start, uint32_t *group) {
-  const unsigned char *spelling = groups->spellings.bytes + start;
-  uint32_t length = (uint32_t)(groups->spellings.size - start);
-  uint32_t hash = (uint32_t)siphash(groups->seed, spelling, length);
-  SpellingTrailer trailer;
-  size_t i = hash & (groups->slot_count - 1);
-  for (; groups->slots[i].spelling_end; i = (i + 1) & (groups->slot_count - 1)) {
-    if (groups->slots[i].hash != hash)
-      continue;
-    const unsigned char *end = groups->spellings.bytes + groups->slots[i].spelling_end;
-    memcpy(&trailer, end, sizeof trailer);
-    if (trailer.length == length && memcmp(end - length, spelling, length) == 0) {
-      groups->spellings.size = start;
-      *group = trailer.group;
-      return SQLITE_OK;
-    }
+  String spelling = {groups->spellings.bytes + start, groups->spellings.size - start};
+  uint32_t hash = hash_of(groups, spelling);
+  GroupSlot *slot = slot_for(groups, spelling, hash);
+  if (slot->spelling_end) {
+    groups->spellings.size = start;
+    *group = trailer_of(groups, slot).group;
+    return SQLITE_OK;
   }
 
-  if (buffer_append(&groups->spellings, &(SpellingTrailer){length, groups->count},
-                    sizeof trailer) != SQLITE_OK)
+  SpellingTrailer trailer = {(uint32_t)spelling.size, groups->count};
+  if (buffer_append(&groups->spellings, &trailer, sizeof trailer) != SQLITE_OK)
     return SQLITE_NOMEM;
   *group = groups->count++;
-  groups->slots[i] = (GroupSlot){hash, (uint32_t)(start + length)};
+  *slot = (GroupSlot){hash, (uint32_t)(start + spelling.size)};
   return SQLITE_OK;
+}
+
+int idemp_groups_add(Groups *groups, String spelling) {
+  size_t start = groups->spellings.size;
+  int rc = make_room(groups);
+  if (rc == SQLITE_OK)
+    rc = buffer_append(&groups->spellings, spelling.bytes, spelling.size);
+  return rc == SQLITE_OK ? find_or_add_group(groups, start, &(uint32_t){0}) : rc;
+}
+
+bool idemp_groups_hold(const Groups *groups, String spelling) {
+  return slot_for(groups, spelling, hash_of(groups, spelling))->spelling_end != 0;
 }
 
 static int look_up_spelling(Call *call, Groups *groups, const Value *values,
@@ -105,7 +135,7 @@ static RecentValue recent_value_of(Value value) {
 
 int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collation *collations,
                    int count, uint32_t *group) {
-  if (groups->count >= groups->slot_count / 2 && double_slots(groups) != SQLITE_OK)
+  if (make_room(groups) != SQLITE_OK)
     return SQLITE_NOMEM;
   if (count > 1 || values->size > sizeof groups->recent->words)
     return look_up_spelling(call, groups, values, collations, count, group);

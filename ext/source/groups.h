@@ -8,6 +8,7 @@
 #define IDEMP_SOURCE_GROUPS_H
 
 #include "list/spelling.h"
+#include "sort/strings.h"
 
 typedef struct {
   uint32_t hash;
@@ -34,6 +35,10 @@ typedef struct {
 
 int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collation *collations,
                    int count, uint32_t *group);
+
+/* These use it as a set of spellings. The second needs one that is not empty. */
+int idemp_groups_add(Groups *groups, String spelling);
+bool idemp_groups_hold(const Groups *groups, String spelling);
 
 void idemp_groups_free(Groups *groups);
 

@@ -63,6 +63,7 @@ static const Scene scenes[] = {
      WARM, "INSERT INTO scores VALUES (NULL, 'A', 3, 'x')"},
     {PLAIN "CREATE UNIQUE INDEX late ON scores(lower(name))", WARM,
      "REPLACE INTO scores VALUES (41, 'A', 3, 'p2')"},
+    {PLAIN, WARM, "INSERT INTO scores VALUES (NULL, 'Z', (SELECT rank FROM board LIMIT 1), 'x')"},
     {PLAIN "DROP TRIGGER idemp_board_after_update", "", "DELETE FROM scores WHERE id = 1"},
 
     {WORDY_TABLE, "BEGIN", CREATE_WORDY},

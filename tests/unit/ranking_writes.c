@@ -1,6 +1,7 @@
 /* The writes that random ones seldom reach: refused, under an open cursor, and in great numbers. */
 #include "support/board.h"
 
+#include <stdbool.h>
 #include <string.h>
 
 static sqlite3 *open_board(const char *module, int players) {
@@ -136,15 +137,22 @@ static char *read_while_writing(sqlite3 *db, const char *filter, const char *wri
 }
 
 static void test_open_cursor(void) {
-  static const char *const filters[] = {"", "WHERE league = 'b' ORDER BY row_number DESC",
-                                        "WHERE points BETWEEN 3 AND 20", "WHERE id = 7"};
-  /* The first three leave the rest of the rows as they were. */
+  static const char *const filters[] = {
+      "",
+      "WHERE league = 'b' ORDER BY row_number DESC",
+      "WHERE points BETWEEN 3 AND 20",
+      "WHERE id = 7",
+      "WHERE league = 'b' AND points < 20 ORDER BY row_number DESC",
+      "WHERE league = 'a' AND row_number <= 3"};
+  /* All but the last two leave the rest of the rows as they were. */
   static const char *const writes[] = {
       "DELETE FROM scores WHERE id = ",
       "UPDATE scores SET league = '' WHERE id = ",
       "SAVEPOINT s; DELETE FROM scores; ROLLBACK TO s; RELEASE s; SELECT ",
       "UPDATE scores SET points = points - 2 WHERE id = ",
       "UPDATE scores SET points = points + 2, league = league || 'z' WHERE id = ",
+      "UPDATE scores SET points = points + 5 WHERE id = ",
+      "UPDATE scores SET league = 'c' WHERE id = ",
       "INSERT INTO scores SELECT NULL, league, points, NULL FROM scores WHERE id = ",
       "DELETE FROM scores WHERE id <> ",
       "DELETE FROM scores WHERE league = 'b' OR id = "};
@@ -156,13 +164,35 @@ static void test_open_cursor(void) {
       char *before = NULL;
       CHECK(try_query(db, query, &before) == SQLITE_OK);
       char *read = read_while_writing(db, filters[filter], writes[write]);
-      if (write < 3 && strcmp(read, before) != 0)
+      /* A row that is put ahead pushes the rest past a bound on their rank. */
+      bool shifts_ranks =
+          strstr(filters[filter], "row_number <=") && strstr(writes[write], "INSERT");
+      if (write < COUNT_OF(writes) - 2 && !shifts_ranks && strcmp(read, before) != 0)
         FAIL("%s under %s\n  gave %s\n  and not %s", filters[filter], writes[write], read, before);
       sqlite3_free(read);
       free(before);
       close_db(db);
     }
   }
+}
+
+/* Rows that stay ahead are still to come, and the writes to another ranking are not this one's. */
+static void test_writes_ahead(void) {
+  sqlite3 *db = open_board(SMALL_MODULE_PATH, 0);
+  run(db, "INSERT INTO scores(id, points) VALUES (1, 40), (2, 30), (3, 20), (4, 10);"
+          "CREATE VIRTUAL TABLE rising USING idemp_ranking(scores, 'PARTITION BY league ORDER BY "
+          "id DESC, points')");
+  char *read = read_while_writing(db, "", "UPDATE scores SET points = points - 1 WHERE id > ");
+  CHECK(strcmp(read, "1 2 3 4") == 0);
+  sqlite3_free(read);
+
+  sqlite3_stmt *reader = prepare(db, "SELECT id FROM board");
+  CHECK(sqlite3_step(reader) == SQLITE_ROW);
+  add_scores(db, 5, 400);
+  CHECK(sqlite3_step(reader) == SQLITE_TOOBIG && strstr(sqlite3_errmsg(db), "read it to its end"));
+  sqlite3_finalize(reader);
+  expect_board(db);
+  close_db(db);
 }
 
 /* SQLite drops a row that an earlier branch gave, so none may come to look like one of those. */
@@ -275,6 +305,7 @@ int main(void) {
   test_freed_id();
   test_foreign_keys();
   test_open_cursor();
+  test_writes_ahead();
   test_open_or();
   test_write_within_a_row();
   test_nested_statements();
