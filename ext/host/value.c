@@ -77,6 +77,25 @@ int idemp_bind_value(sqlite3_stmt *statement, int parameter, Value value) {
               : SQLITE_NOMEM;
 }
 
+int idemp_bind_as_utf16(sqlite3_stmt *statement, int parameter, Value text) {
+  uint16_t *units = allocate_array(text.size + 1, sizeof *units);
+  if (!units)
+    return SQLITE_NOMEM;
+  size_t count = 0;
+  units[count++] = 0xfeff;
+  for (size_t i = 0; i < text.size;) {
+    uint32_t code = text.bytes[i++];
+    code &= code >= 0xf0 ? 0x07 : code >= 0xe0 ? 0x0f : code >= 0xc0 ? 0x1f : 0x7f;
+    while (i < text.size && (text.bytes[i] & 0xc0) == 0x80)
+      code = code << 6 | (text.bytes[i++] & 0x3fU);
+    if (code > 0xffff)
+      units[count++] = (uint16_t)(0xd800 + ((code - 0x10000) >> 10));
+    units[count++] = (uint16_t)(code > 0xffff ? 0xdc00 + (code & 0x3ff) : code);
+  }
+  return sqlite3_bind_text64(statement, parameter, (const char *)units, count * sizeof *units,
+                             sqlite3_free, SQLITE_UTF16);
+}
+
 /* The statement is reset at once, so that SQLite never finds it unfinished. */
 static int echo(Call *call, Value value, bool as_number, sqlite3_value **echoed) {
   int rc = call->echo ? SQLITE_OK : sqlite3_prepare_v2(call->db, "SELECT ?", -1, &call->echo, NULL);

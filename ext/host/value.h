@@ -80,6 +80,10 @@ static inline void result_value(sqlite3_context *context, Value value) {
 /* Binds a copy. */
 int idemp_bind_value(sqlite3_stmt *statement, int parameter, Value value);
 
+/* For UTF-8 that SQLite made of UTF-16. On its own way back, it replaces what is not a character.
+ */
+int idemp_bind_as_utf16(sqlite3_stmt *statement, int parameter, Value text);
+
 int idemp_database_encoding(Call *call, int *encoding);
 
 /* Has SQLite take a value in, to convert it as SQLite would. Each echo ends the one before. */

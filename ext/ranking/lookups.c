@@ -57,7 +57,9 @@ int idemp_look_up_row(Call *call, Ranking *ranking, const Value *key, RowHandler
            : *slot ? SQLITE_OK
                    : idemp_prepare_kept(call->db, row_sql(ranking), slot);
   for (int i = 0; i < ranking->layout.key_count && rc == SQLITE_OK; i++)
-    rc = idemp_bind_value(*slot, i + 1, key[i]);
+    rc = key[i].type == SQLITE_TEXT && key[i].encoding != ranking->layout.encoding
+             ? idemp_bind_as_utf16(*slot, i + 1, key[i])
+             : idemp_bind_value(*slot, i + 1, key[i]);
   return rc == SQLITE_OK ? idemp_each_row(call, *slot, handler, context) : rc;
 }
 

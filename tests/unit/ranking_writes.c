@@ -270,6 +270,22 @@ static void test_unwatched_keys(void) {
   close_db(db);
 }
 
+/* SQLite turns some of these into UTF-8, for NOCASE and RTRIM, but not back again. */
+static void test_odd_utf16_keys(const char *encoding, const char *collation) {
+  sqlite3 *db = open_db(":memory:");
+  run(db,
+      sql("PRAGMA encoding = '%s'; CREATE TABLE t(k TEXT COLLATE %s PRIMARY KEY, x);"
+          "CREATE VIRTUAL TABLE board USING idemp_ranking(t, x);"
+          "INSERT INTO t SELECT CAST(column1 AS TEXT), 1 FROM (VALUES (x'6161d8d8'), (x'dcdc'), "
+          "(x'ffff'), (x'6161feff'), (x'6161fffe'), (x'd8d86161'), (x'0101'), (x'd9d9dddd'));"
+          "UPDATE t SET x = -rowid; DELETE FROM t WHERE rowid = 2",
+          encoding, collation));
+  expect_same(db, "SELECT hex(k), rank FROM board",
+              "SELECT hex(k), rank() OVER (ORDER BY x) FROM t");
+  run(db, CHECK_BOARD);
+  close_db(db);
+}
+
 static void test_writes_that_read_it(void) {
   sqlite3 *db = open_board(SMALL_MODULE_PATH, 60);
   run(db, "DELETE FROM scores WHERE id IN (SELECT id FROM board WHERE row_number > 10)");
@@ -310,6 +326,8 @@ int main(void) {
   test_write_within_a_row();
   test_nested_statements();
   test_unwatched_keys();
+  test_odd_utf16_keys("UTF-16le", "NOCASE");
+  test_odd_utf16_keys("UTF-16be", "RTRIM");
   test_writes_that_read_it();
   test_space();
   return 0;
