@@ -9,6 +9,17 @@ static int update_new_row(Call *call, sqlite3_stmt *row, void *context) {
   return idemp_updater_finish(&follower->updater, rc);
 }
 
+/* The rowid may be another table's, which does no harm. */
+static int update_last_inserted(Call *call, Ranking *ranking) {
+  Follower *follower = ranking->follower;
+  Value id = integer_value(sqlite3_last_insert_rowid(call->db));
+  follower->key.size = 0;
+  int rc = idemp_spell_key(call, &ranking->layout, &id, &follower->key);
+  if (rc == SQLITE_OK)
+    rc = idemp_update_row(call, ranking, &follower->updater, string_of(&follower->key));
+  return idemp_updater_finish(&follower->updater, rc);
+}
+
 /* Every other row is up to date by now, so any that was lost shows in the count. */
 static int rebuild_if_rows_lost(Call *call, Ranking *ranking) {
   Tree *keys = &ranking->follower->updater.trees[BY_KEY];
@@ -62,6 +73,8 @@ static int catch_up(Call *call, Ranking *ranking, const Debt *debt) {
       done->last_id < last_id)
     return idemp_ranking_build(call, ranking, &ranking->link.followed, NULL);
   rc = update_notes_left(call, ranking);
+  if (rc == SQLITE_OK && debt->may_have_other_id)
+    rc = update_last_inserted(call, ranking);
   return rc == SQLITE_OK && debt->may_have_new_ids
              ? idemp_look_up_newer(call, ranking, last_id, update_new_row, ranking)
              : rc;

@@ -76,8 +76,9 @@ static int expect_new_id(Call *call, Ranking *ranking) {
 static int note_before_new_row(Call *call, Ranking *ranking, const Event *event, int first,
                                int policy) {
   const RankedTable *table = &ranking->link.followed.table;
-  bool may_lack_id = table->key_is_rowid && event->kind == BEFORE_INSERT &&
-                     sqlite3_value_int64(event->values[first]) == -1;
+  bool inserts_id = table->key_is_rowid && event->kind == BEFORE_INSERT;
+  bool may_lack_id = inserts_id && sqlite3_value_int64(event->values[first]) == -1;
+  ranking->follower->debt.may_have_other_id |= inserts_id;
   bool may_replace =
       policy == SQLITE_REPLACE || (policy == SQLITE_ABORT && table->may_replace_unasked);
   int rc = may_lack_id ? expect_new_id(call, ranking) : SQLITE_OK;

@@ -12,6 +12,7 @@ typedef struct {
   int unanswered;
   bool may_have_new_ids; /* a row whose rowid SQLite chooses has no key before it is written */
   int64_t last_old_id;
+  bool may_have_other_id; /* a rowid in VALUES is worked out again for the row, and may be random */
   bool may_have_default_keys; /* REPLACE puts a default in the place of a NULL */
   bool may_have_lost_rows;    /* to a REPLACE that could not be foreseen */
   bool needs_rebuild;

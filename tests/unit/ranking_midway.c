@@ -114,6 +114,33 @@ static void test_default_key(void) {
   close_db(db);
 }
 
+/* SQLite works out such a rowid once for the triggers before the insert, and again for the row. */
+static void test_random_ids(void) {
+  static const char *const endings[] = {"1", "RAISE(IGNORE)", "RAISE(FAIL, 'no')"};
+  for (size_t i = 0; i < COUNT_OF(endings); i++) {
+    sqlite3 *db = open_board(":memory:", 0);
+    run(db, "CREATE TABLE log(rank); CREATE TRIGGER own AFTER INSERT ON scores WHEN NEW.points = 1 "
+            "BEGIN INSERT INTO log SELECT rank FROM board WHERE id = NEW.id; END");
+    run(db,
+        sql("CREATE TRIGGER cut AFTER INSERT ON scores WHEN NEW.points > 1 BEGIN SELECT %s; END",
+            endings[i]));
+    int rc = sqlite3_exec(db,
+                          "INSERT INTO scores(id, points) VALUES (random(), 1);"
+                          "INSERT INTO scores(id, points) VALUES (random(), 2);"
+                          "INSERT INTO scores(id, points) VALUES (random(), 3), (random(), 4)",
+                          NULL, NULL, NULL);
+    CHECK(rc == (i == 2 ? SQLITE_CONSTRAINT : SQLITE_OK));
+    expect_rows(db, "SELECT * FROM log", "1");
+    expect_board(db);
+    if (has_returning())
+      expect_rows(db,
+                  "INSERT INTO scores(id, league) VALUES (random(), 'a') "
+                  "RETURNING (SELECT rank FROM board WHERE board.id = scores.id)",
+                  "1");
+    close_db(db);
+  }
+}
+
 static int count_statement(unsigned kind, void *count, void *statement, void *text) {
   (void)kind, (void)statement, (void)text;
   ++*(int64_t *)count;
@@ -222,6 +249,7 @@ static void test_savepoint_after_a_late_begin(void) {
 int main(void) {
   test_reads_within_a_write();
   test_reads_after_nested_writes();
+  test_random_ids();
   if (!has_returning())
     return 0;
   test_deep_cascade();
