@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 enum {
-  TEST_NULL = '0',   /* IS NULL, which brings no value */
+  TEST_NULL = '0',   /* IS NULL, whose value is not to be read */
   TEST_MEMBER = 'i', /* equal to one member of an IN */
 };
 
@@ -54,11 +54,11 @@ static int equality_on_field(const Planner *planner, int field) {
   return -1;
 }
 
+/* Even IS NULL takes a value, or SQLite would not see that one from an outer join's ON was used. */
 static void take_constraint(Planner *planner, int i, int test, char subject, int number) {
   sqlite3_str_appendf(planner->text, "%c%c%d ",
                       idemp_is_in_operator(planner->info, i) ? TEST_MEMBER : test, subject, number);
-  if (test != TEST_NULL)
-    planner->info->aConstraintUsage[i].argvIndex = ++planner->value_count;
+  planner->info->aConstraintUsage[i].argvIndex = ++planner->value_count;
 }
 
 /* Returns how many of the fields have one. */
@@ -228,7 +228,7 @@ int idemp_request_read(Call *call, const Layout *layout, int flags, const char *
     bool is_numeric = !field || layout->columns[field->column].affinity >= NUMERIC_AFFINITY;
     int rc = *plan == TEST_NULL
                  ? SQLITE_OK
-                 : fetch_operand(call, *values++, is_numeric,
+                 : fetch_operand(call, *values, is_numeric,
                                  field ? field->collation : COLLATE_BINARY, request, &value);
     if (rc == SQLITE_OK && field && is_equality(test))
       rc = note_equality(call, field, is_numeric, *plan == TEST_MEMBER, value, request);
@@ -240,6 +240,7 @@ int idemp_request_read(Call *call, const Layout *layout, int flags, const char *
     else
       idemp_narrow(&request->ranks[number], test, value);
     plan = end + 1;
+    values++;
   }
   return SQLITE_OK;
 }

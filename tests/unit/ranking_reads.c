@@ -120,7 +120,21 @@ static void test_other_collation(void) {
   close_db(db);
 }
 
+/* A test in ON chooses the partners of a row, and not whether the row is given. */
+static void test_outer_join(void) {
+  static const char *const tests[] = {"id IS NULL", "league IS NULL", "points IS NULL",
+                                      "id = 1",     "points > 5",     "league = 'a'"};
+  const char *join = "SELECT id, x FROM %s LEFT JOIN other ON %s ORDER BY id";
+  sqlite3 *db = open_db(":memory:");
+  create_board(db, 9);
+  run(db, "INSERT INTO scores(id) VALUES (10); CREATE TABLE other AS SELECT 7 AS x");
+  for (size_t i = 0; i < COUNT_OF(tests); i++)
+    expect_same(db, sql(join, "board", tests[i]), sql(join, "scores", tests[i]));
+  close_db(db);
+}
+
 int main(void) {
+  test_outer_join();
   test_costs();
   test_numbers_against_text("TEXT");
   test_numbers_against_text("");
