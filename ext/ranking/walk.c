@@ -51,7 +51,6 @@ static int take_record_at(Walk *walk, int64_t place) {
     return SQLITE_CORRUPT_VTAB;
   walk->is_gone = false;
   walk->left_in_span--;
-  walk->left_in_all--;
   note_place(walk);
   return buffer_set(&walk->record, string_of(&walk->rows.key));
 }
@@ -181,16 +180,25 @@ static int find_span(Call *call, Walk *walk, Span *span) {
   for (RankKind kind = 0; kind < RANK_KINDS && rc == SQLITE_OK; kind++)
     if (is_bounded(&walk->request.ranks[kind]))
       rc = idemp_span_by_rank(&walk->rows, walk->partition, kind, &walk->request.ranks[kind], span);
-  walk->is_span_stale = false;
   return rc;
+}
+
+/* Ranks shift under writes: deleting each row that is read would draw all the rest into the span.
+ */
+static int pin_last_record(Walk *walk, Span span) {
+  int rc = idemp_tree_fetch(&walk->rows, is_backward(walk) ? span.from : span.to - 1);
+  return rc == SQLITE_OK ? buffer_set(&walk->last_record, string_of(&walk->rows.key)) : rc;
 }
 
 /* Takes the first row of the span, if there is one. */
 static int enter_section(Call *call, Walk *walk, bool *has_row) {
   Span span;
   int rc = find_span(call, walk, &span);
+  walk->is_span_stale = false;
   walk->left_in_span = span.to - span.from;
   *has_row = walk->left_in_span > 0;
+  if (rc == SQLITE_OK && *has_row && has_rank_bounds(&walk->request))
+    rc = pin_last_record(walk, span);
   return rc == SQLITE_OK && *has_row
              ? take_record_at(walk, is_backward(walk) ? span.to - 1 : span.from)
              : rc;
@@ -230,7 +238,7 @@ static int begin_scan(Call *call, Walk *walk) {
     rc = fix_fields(call, walk, &walk->probe, 0, layout->partition_count);
   if (rc != SQLITE_OK)
     return rc;
-  walk->left_in_all = tree_total(&walk->rows).rows;
+  walk->left_in_all = 2 * tree_total(&walk->rows).rows;
   bool is_choosy = is_bounded(&walk->request.term) || has_rank_bounds(&walk->request);
   for (int i = walk->fixed_count; i < layout->partition_count; i++)
     is_choosy |= walk->request.equal[i].type != 0;
@@ -285,7 +293,7 @@ int idemp_walk_begin(Call *call, Walk *walk) {
   walk->at_end = true;
   walk->has_more_sections = false;
   walk->left_in_span = walk->left_in_all = 0;
-  walk->record.size = walk->section.size = 0;
+  walk->record.size = walk->section.size = walk->last_record.size = 0;
   if (walk->request.is_empty)
     return SQLITE_OK;
   return walk->request.flags & PLAN_BY_KEY ? begin_lookup(call, walk) : begin_scan(call, walk);
@@ -303,43 +311,49 @@ static int is_in_section(Walk *walk, int64_t place, bool *is_in) {
   return rc;
 }
 
-/* Not under a bound on a rank, where deleting each row would draw all the rest into the span. */
 static int recount_span(Call *call, Walk *walk, int64_t next_place) {
-  if (!walk->is_span_stale || has_rank_bounds(&walk->request))
-    return SQLITE_OK;
   Span span;
-  int rc = find_span(call, walk, &span);
+  int rc = SQLITE_OK;
+  if (walk->last_record.size > 0) {
+    Counts end;
+    rc = idemp_count_to(&walk->rows, is_backward(walk) ? AT_KEY : PAST_PREFIX,
+                        string_of(&walk->last_record), &end);
+    span = (Span){end.rows, end.rows};
+  } else {
+    rc = find_span(call, walk, &span);
+  }
+  walk->is_span_stale = false;
   walk->left_in_span = is_backward(walk) ? next_place + 1 - span.from : span.to - next_place;
   return rc;
 }
 
 static int take_next_record(Call *call, Walk *walk) {
-  walk->at_end = walk->left_in_all <= 0;
-  int rc = walk->at_end ? SQLITE_OK : idemp_walk_refresh(walk);
+  int rc = idemp_walk_refresh(walk);
   int64_t place = walk->place.rows + (is_backward(walk) ? -1 : !walk->is_gone);
   bool is_in = false;
-  if (rc == SQLITE_OK && !walk->at_end)
+  if (rc == SQLITE_OK && walk->is_span_stale)
     rc = recount_span(call, walk, place);
-  if (rc == SQLITE_OK && !walk->at_end)
+  if (rc == SQLITE_OK)
     rc = is_in_section(walk, place, &is_in);
-  if (rc != SQLITE_OK || walk->at_end)
+  if (rc != SQLITE_OK)
     return rc;
   return is_in ? take_record_at(walk, place) : enter_next_section(call, walk);
 }
 
 int idemp_walk_next(Call *call, Walk *walk) {
-  int rc = take_next_record(call, walk);
-  while (rc == SQLITE_OK && !walk->at_end && has_arrivals(&walk->arrivals)) {
-    bool is_arrival = false;
-    rc = idemp_is_arrival(call, walk->ranking, &walk->arrivals, string_of(&walk->record),
-                          &is_arrival);
-    if (!is_arrival)
-      break;
-    walk->left_in_span++;
-    walk->left_in_all++;
+  walk->at_end = !may_go_on(walk);
+  int rc = SQLITE_OK;
+  for (bool is_arrival = true; rc == SQLITE_OK && !walk->at_end && is_arrival;) {
     rc = take_next_record(call, walk);
+    is_arrival = false;
+    if (rc == SQLITE_OK && !walk->at_end && has_arrivals(&walk->arrivals))
+      rc = idemp_is_arrival(call, walk->ranking, &walk->arrivals, string_of(&walk->record),
+                            &is_arrival);
   }
-  return rc;
+  if (rc != SQLITE_OK || walk->at_end || --walk->left_in_all > 0)
+    return rc;
+  return idemp_fail(call, SQLITE_ABORT, "%s changed too much under this query; run it again",
+                    walk->ranking->shadow.name);
 }
 
 void idemp_walk_close(Walk *walk) {
@@ -352,8 +366,8 @@ void idemp_walk_close(Walk *walk) {
   idemp_tree_free(&walk->rows);
   idemp_tree_free(&walk->probe);
   idemp_tree_free(&walk->keys);
-  Buffer *buffers[] = {&walk->prefix, &walk->section, &walk->record, &walk->partition_prefix,
-                       &walk->room};
+  Buffer *buffers[] = {&walk->prefix,           &walk->section,     &walk->record,
+                       &walk->partition_prefix, &walk->last_record, &walk->room};
   for (size_t i = 0; i < sizeof buffers / sizeof(Buffer *); i++)
     buffer_free(buffers[i]);
 }

@@ -3,7 +3,8 @@
  * bounds, and otherwise one in all.
  *
  * If the ranking is written meanwhile, the walk goes on after the record that it last gave, and
- * skips the arrivals. A rebuild reports none, so it also stops at as many rows as the ranking had.
+ * skips the arrivals. A rebuild or a rollback reports none, so it fails at twice as many rows as
+ * the ranking had.
  */
 #ifndef IDEMP_RANKING_WALK_H
 #define IDEMP_RANKING_WALK_H
@@ -27,6 +28,7 @@ typedef struct Walk {
   int64_t left_in_span;
   int64_t left_in_all;
   bool is_span_stale;
+  Buffer last_record; /* of a span that ranks bound; otherwise empty */
   Arrivals arrivals;
 
   bool at_end;
@@ -50,7 +52,7 @@ static inline bool is_backward(const Walk *walk) {
 }
 
 static inline bool may_go_on(const Walk *walk) {
-  return !walk->at_end && walk->left_in_all > 0;
+  return !walk->at_end && !(walk->request.flags & PLAN_BY_KEY);
 }
 
 /* The walk is all zeros. */

@@ -123,7 +123,7 @@ static void test_foreign_keys(void) {
 static char *read_while_writing(sqlite3 *db, const char *filter, const char *write) {
   sqlite3_str *ids = sqlite3_str_new(NULL);
   sqlite3_stmt *reader = prepare(db, sql("SELECT id FROM board %s", filter));
-  int64_t most = integer_from(db, "SELECT count(*) FROM scores");
+  int64_t most = 2 * integer_from(db, "SELECT count(*) FROM scores");
   int rc;
   while ((rc = sqlite3_step(reader)) == SQLITE_ROW) {
     CHECK(most-- > 0);
@@ -192,6 +192,44 @@ static void test_writes_ahead(void) {
   CHECK(sqlite3_step(reader) == SQLITE_TOOBIG && strstr(sqlite3_errmsg(db), "read it to its end"));
   sqlite3_finalize(reader);
   expect_board(db);
+  close_db(db);
+}
+
+/* No row that stays as it was is lost to one that comes into the span, or comes back. */
+static void test_rows_that_stay(void) {
+  static const char *const scenes[][4] = {
+      {"", "WHERE rank <= 2", "UPDATE scores SET points = 30 WHERE id = 2 AND 1 = ", "1 2 3 4"},
+      {"", "WHERE league IS NULL AND dense_rank >= 2 ORDER BY row_number DESC",
+       "REPLACE INTO scores(id, points) VALUES (5, 50); UPDATE scores SET points = 20 WHERE id = 1 "
+       "AND 2 = ",
+       "2 1 4 3"},
+      {"UPDATE scores SET league = 'z' WHERE id = 2", "WHERE rank >= 1",
+       "UPDATE scores SET league = NULL, points = 35 WHERE id = 2 AND 1 = ", "1 2 3 4"},
+      {"SAVEPOINT s; UPDATE scores SET points = 99 WHERE id = 3", "", "ROLLBACK TO s; SELECT ",
+       "3 1 3 4 2"}};
+  for (size_t i = 0; i < COUNT_OF(scenes); i++) {
+    sqlite3 *db = open_board(SMALL_MODULE_PATH, 0);
+    run(db, sql("INSERT INTO scores(id, points) VALUES (1, 40), (2, 10), (3, 30), (4, 30); %s",
+                scenes[i][0]));
+    char *read = read_while_writing(db, scenes[i][1], scenes[i][2]);
+    if (strcmp(read, scenes[i][3]) != 0)
+      FAIL("%s gave %s", scenes[i][1], read);
+    sqlite3_free(read);
+    close_db(db);
+  }
+}
+
+/* A rollback does not say which rows it moves, so only a count can end such a query. */
+static void test_too_many_rows_back(void) {
+  sqlite3 *db = open_board(SMALL_MODULE_PATH, 30);
+  run(db, "BEGIN; DELETE FROM scores WHERE id > 2");
+  sqlite3_stmt *reader = prepare(db, "SELECT id FROM board");
+  int rc = sqlite3_step(reader);
+  run(db, "ROLLBACK");
+  while (rc == SQLITE_ROW)
+    rc = sqlite3_step(reader);
+  CHECK(rc == SQLITE_ABORT && strstr(sqlite3_errmsg(db), "changed too much"));
+  sqlite3_finalize(reader);
   close_db(db);
 }
 
@@ -322,6 +360,8 @@ int main(void) {
   test_foreign_keys();
   test_open_cursor();
   test_writes_ahead();
+  test_rows_that_stay();
+  test_too_many_rows_back();
   test_open_or();
   test_write_within_a_row();
   test_nested_statements();
