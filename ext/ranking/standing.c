@@ -37,14 +37,10 @@ static int find_ties(Walk *walk, RankKind kind) {
   return rc;
 }
 
-int idemp_walk_rank(Walk *walk, RankKind kind, Value *rank) {
+static int rank_in_place(Walk *walk, RankKind kind, Value *rank) {
   const Layout *layout = &walk->ranking->layout;
   String prefix = {walk->record.bytes, 0};
-  *rank = null_value();
-  int rc = idemp_walk_refresh(walk);
-  if (rc != SQLITE_OK || walk->is_gone)
-    return rc;
-  rc = find_ties(walk, kind);
+  int rc = find_ties(walk, kind);
   if (rc == SQLITE_OK)
     rc = idemp_record_measure(layout, string_of(&walk->record), layout->partition_count,
                               &prefix.size);
@@ -56,4 +52,26 @@ int idemp_walk_rank(Walk *walk, RankKind kind, Value *rank) {
                                       walk->place.marks - walk->partition.marks_before,
                                       all.to - all.from});
   return rc;
+}
+
+/* The walk itself must keep its place. */
+static int rank_elsewhere(const Walk *walk, RankKind kind, Value *rank) {
+  Walk lookup = {.request.flags = PLAN_BY_KEY};
+  idemp_walk_open(&lookup, walk->ranking);
+  String key;
+  int rc = idemp_record_key(&walk->ranking->layout, string_of(&walk->record), &key);
+  if (rc == SQLITE_OK)
+    rc = idemp_walk_look_up(&lookup, key);
+  if (rc == SQLITE_OK && !lookup.at_end)
+    rc = rank_in_place(&lookup, kind, rank);
+  idemp_walk_close(&lookup);
+  return rc;
+}
+
+int idemp_walk_rank(Walk *walk, RankKind kind, Value *rank) {
+  *rank = null_value();
+  int rc = idemp_walk_refresh(walk);
+  if (rc != SQLITE_OK)
+    return rc;
+  return walk->is_gone ? rank_elsewhere(walk, kind, rank) : rank_in_place(walk, kind, rank);
 }

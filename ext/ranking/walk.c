@@ -255,6 +255,20 @@ static int begin_scan(Call *call, Walk *walk) {
   return rc;
 }
 
+int idemp_walk_look_up(Walk *walk, String key) {
+  bool found = false;
+  int rc = idemp_tree_fetch_prefixed(&walk->keys, key, &found);
+  walk->at_end = rc != SQLITE_OK || !found;
+  if (walk->at_end)
+    return rc;
+  rc = buffer_set(&walk->record, string_of(&walk->keys.key));
+  if (rc == SQLITE_OK)
+    rc = idemp_record_turn(layout_of(walk), BY_KEY, walk->record.bytes, walk->record.size);
+  if (rc == SQLITE_OK)
+    rc = find_record(walk);
+  return rc == SQLITE_OK && walk->is_gone ? SQLITE_CORRUPT_VTAB : rc;
+}
+
 /* An uncertain key leaves every row to be tested. */
 static int begin_lookup(Call *call, Walk *walk) {
   const Layout *layout = layout_of(walk);
@@ -264,30 +278,20 @@ static int begin_lookup(Call *call, Walk *walk) {
         .equalities = walk->request.equalities, .equates_number = true, .text = walk->request.text};
     return begin_scan(call, walk);
   }
-  bool found = false;
-  if (rc == SQLITE_OK)
-    rc = idemp_tree_fetch_prefixed(&walk->keys, string_of(&walk->prefix), &found);
-  if (rc != SQLITE_OK || !found)
-    return rc;
-  rc = buffer_set(&walk->record, string_of(&walk->keys.key));
-  if (rc == SQLITE_OK)
-    rc = idemp_record_turn(layout, BY_KEY, walk->record.bytes, walk->record.size);
-  if (rc == SQLITE_OK)
-    rc = find_record(walk);
-  walk->at_end = false;
-  return rc == SQLITE_OK && walk->is_gone ? SQLITE_CORRUPT_VTAB : rc;
+  return rc == SQLITE_OK ? idemp_walk_look_up(walk, string_of(&walk->prefix)) : rc;
 }
 
 void idemp_walk_open(Walk *walk, Ranking *ranking) {
   walk->ranking = ranking;
   walk->next = ranking->all->walks;
   ranking->all->walks = walk;
+  walk->changes_seen = ranking->all->changes;
+  begin_tree(&walk->rows, ranking, BY_RANK);
+  begin_tree(&walk->probe, ranking, BY_RANK);
+  begin_tree(&walk->keys, ranking, BY_KEY);
 }
 
 int idemp_walk_begin(Call *call, Walk *walk) {
-  begin_tree(&walk->rows, walk->ranking, BY_RANK);
-  begin_tree(&walk->probe, walk->ranking, BY_RANK);
-  begin_tree(&walk->keys, walk->ranking, BY_KEY);
   forget_if_changed(walk);
   forget_arrivals(&walk->arrivals);
   walk->at_end = true;

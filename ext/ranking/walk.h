@@ -62,10 +62,13 @@ void idemp_walk_open(Walk *walk, Ranking *ranking);
 int idemp_walk_begin(Call *call, Walk *walk);
 int idemp_walk_next(Call *call, Walk *walk);
 
+/* Goes to the row with a spelled key, or to the end. */
+int idemp_walk_look_up(Walk *walk, String key);
+
 /* Finds the record's place again, if the ranking has changed. */
 int idemp_walk_refresh(Walk *walk);
 
-/* NULL for a row that is gone. */
+/* The row's rank as it now stands, which is NULL if it has been deleted. */
 int idemp_walk_rank(Walk *walk, RankKind kind, Value *rank);
 
 /* Makes walk->partition that of a prefix. */

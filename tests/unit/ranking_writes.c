@@ -260,6 +260,10 @@ static void test_write_within_a_row(void) {
   expect_rows(
       db, "SELECT rank, run('DELETE FROM scores WHERE id = 3'), max_rank FROM board WHERE id = 1",
       "3|NULL|2");
+  expect_rows(
+      db, "SELECT rank, run('UPDATE scores SET points = 5 WHERE id = 2'), rank FROM board LIMIT 1",
+      "1|NULL|2");
+  run(db, "UPDATE scores SET points = 20 WHERE id = 2");
   expect_rows(db,
               "SELECT id, run('"
               "DELETE FROM scores WHERE id = ' || id), rank FROM board",
