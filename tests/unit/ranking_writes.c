@@ -123,7 +123,7 @@ static void test_foreign_keys(void) {
 static char *read_while_writing(sqlite3 *db, const char *filter, const char *write) {
   sqlite3_str *ids = sqlite3_str_new(NULL);
   sqlite3_stmt *reader = prepare(db, sql("SELECT id FROM board %s", filter));
-  int64_t most = 2 * integer_from(db, "SELECT count(*) FROM scores");
+  int64_t most = integer_from(db, "SELECT count(*) FROM scores") + 1; /* for one rolled back */
   int rc;
   while ((rc = sqlite3_step(reader)) == SQLITE_ROW) {
     CHECK(most-- > 0);
