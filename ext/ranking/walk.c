@@ -186,6 +186,10 @@ static int find_span(Call *call, Walk *walk, Span *span) {
 /* Ranks shift under writes: deleting each row that is read would draw all the rest into the span.
  */
 static int pin_last_record(Walk *walk, Span span) {
+  Span whole = walk->partition.span;
+  walk->last_record.size = 0;
+  if (is_backward(walk) ? span.from == whole.from : span.to == whole.to)
+    return SQLITE_OK;
   int rc = idemp_tree_fetch(&walk->rows, is_backward(walk) ? span.from : span.to - 1);
   return rc == SQLITE_OK ? buffer_set(&walk->last_record, string_of(&walk->rows.key)) : rc;
 }

@@ -28,7 +28,7 @@ typedef struct Walk {
   int64_t left_in_span;
   int64_t left_in_all;
   bool is_span_stale;
-  Buffer last_record; /* of a span that ranks bound; otherwise empty */
+  Buffer last_record; /* of a span that ranks cut short; otherwise empty */
   Arrivals arrivals;
 
   bool at_end;

@@ -205,6 +205,7 @@ static void test_rows_that_stay(void) {
        "2 1 4 3"},
       {"UPDATE scores SET league = 'z' WHERE id = 2", "WHERE rank >= 1",
        "UPDATE scores SET league = NULL, points = 35 WHERE id = 2 AND 1 = ", "1 2 3 4"},
+      {"", "WHERE rank > 1", "UPDATE scores SET points = 0 WHERE id = 2 AND 3 = ", "3 4 2"},
       {"SAVEPOINT s; UPDATE scores SET points = 99 WHERE id = 3", "", "ROLLBACK TO s; SELECT ",
        "3 1 3 4 2"}};
   for (size_t i = 0; i < COUNT_OF(scenes); i++) {
