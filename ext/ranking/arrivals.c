@@ -1,8 +1,6 @@
 #include "ranking/walk.h"
 
-#ifndef IDEMP_MAX_ARRIVAL_BYTES
-#define IDEMP_MAX_ARRIVAL_BYTES (16 << 20)
-#endif
+#define MAX_ARRIVAL_BYTES (16 << 20)
 
 static bool is_ahead(const Walk *walk, String record) {
   int order = compare_strings(record, string_of(&walk->record));
@@ -14,7 +12,7 @@ static int add_arrival(const Layout *layout, Arrivals *arrivals, String record) 
   int rc = idemp_record_key(layout, record, &key);
   if (rc == SQLITE_OK && !arrivals->are_too_many)
     rc = idemp_groups_add(&arrivals->keys, key);
-  if (arrivals->keys.spellings.size > IDEMP_MAX_ARRIVAL_BYTES) {
+  if (arrivals->keys.spellings.size > MAX_ARRIVAL_BYTES) {
     forget_arrivals(arrivals);
     arrivals->are_too_many = true;
   }

@@ -25,7 +25,7 @@ endif()
 # The same source, in which a few rows reach every limit, and make a deep tree in several batches.
 idemperm_add_module(idemperm_small)
 target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000 IDEMP_MAX_CELL_BYTES=50000
-  IDEMP_NODE_BYTES=64 IDEMP_BATCH_BYTES=500 IDEMP_MAX_NOTED_BYTES=40 IDEMP_MAX_ARRIVAL_BYTES=2000)
+  IDEMP_NODE_BYTES=64 IDEMP_BATCH_BYTES=500 IDEMP_MAX_NOTED_BYTES=40)
 set_target_properties(idemperm_small PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 file(GLOB ranking_tests RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ranking_*.c)
 list(TRANSFORM ranking_tests REPLACE "\\.c$" "")
