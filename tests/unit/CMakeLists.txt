@@ -22,7 +22,7 @@ if(NOT CMAKE_CROSSCOMPILING)
   endif()
 endif()
 
-# The same source, in which a few rows reach every limit, and make a deep tree in several batches.
+# The same source, in which a few rows reach most limits, and make a deep tree in several batches.
 idemperm_add_module(idemperm_small)
 target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000 IDEMP_MAX_CELL_BYTES=50000
   IDEMP_NODE_BYTES=64 IDEMP_BATCH_BYTES=500 IDEMP_MAX_NOTED_BYTES=40)

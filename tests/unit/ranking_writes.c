@@ -185,25 +185,26 @@ static void test_writes_ahead(void) {
   char *read = read_while_writing(db, "", "UPDATE scores SET points = points - 1 WHERE id > ");
   CHECK(strcmp(read, "1 2 3 4") == 0);
   sqlite3_free(read);
+  expect_board(db);
   close_db(db);
 }
 
 /* 160 keys of 100,000 bytes are within the limit of 16 MiB, and 170 are past it. */
 static void test_too_much_ahead(void) {
   sqlite3 *db = open_db(":memory:");
-  run(db, "CREATE TABLE t(name TEXT PRIMARY KEY, x INT);"
-          "CREATE VIRTUAL TABLE r USING idemp_ranking(t, 'x');"
-          "INSERT INTO t VALUES ('a', -3), ('b', -2), ('c', -1)");
-  sqlite3_stmt *reader = prepare(db, "SELECT x FROM r");
+  run(db, "CREATE TABLE scores(id TEXT PRIMARY KEY, league TEXT, points INTEGER)");
+  run(db, CREATE_BOARD);
+  run(db, "INSERT INTO scores(id, points) VALUES ('a', 3), ('b', 2), ('c', 1)");
+  sqlite3_stmt *reader = prepare(db, "SELECT points FROM board");
   CHECK(sqlite3_step(reader) == SQLITE_ROW);
   for (int x = 1; x <= 170; x++) {
-    run(db, sql("INSERT INTO t VALUES (printf('%%0100000d', %d), %d)", x, x));
+    run(db, sql("INSERT INTO scores(id, points) VALUES (printf('%%0100000d', %d), %d)", x, -x));
     if (x == 160)
-      CHECK(sqlite3_step(reader) == SQLITE_ROW && sqlite3_column_int(reader, 0) == -2);
+      CHECK(sqlite3_step(reader) == SQLITE_ROW && sqlite3_column_int(reader, 0) == 2);
   }
   CHECK(sqlite3_step(reader) == SQLITE_TOOBIG && strstr(sqlite3_errmsg(db), "read it to its end"));
   sqlite3_finalize(reader);
-  run(db, "INSERT INTO r(r) VALUES ('integrity-check')");
+  expect_board(db);
   close_db(db);
 }
 
