@@ -15,6 +15,19 @@ if(NOT EXISTS "${IDEMPERM_SQLITE_INCLUDE_DIR}/sqlite3ext.h")
                       "(Homebrew), or set IDEMPERM_SQLITE_DIR to a folder with the amalgamation.")
 endif()
 
+# Apple's sqlite3.h defines SQLITE_OMIT_LOAD_EXTENSION. With that, sqlite3ext.h would have the module
+# call Apple's library, and not the host that loaded it.
+file(STRINGS "${IDEMPERM_SQLITE_INCLUDE_DIR}/sqlite3.h" omits_loading
+     REGEX "^[ \t]*#[ \t]*define[ \t]+SQLITE_OMIT_LOAD_EXTENSION")
+if(omits_loading)
+  set(IDEMPERM_SQLITE_WRAPPER_DIR "${PROJECT_BINARY_DIR}/sqlite-wrapper")
+  file(CONFIGURE OUTPUT "${IDEMPERM_SQLITE_WRAPPER_DIR}/sqlite3ext.h" CONTENT [[
+#include "${IDEMPERM_SQLITE_INCLUDE_DIR}/sqlite3.h"
+#undef SQLITE_OMIT_LOAD_EXTENSION
+#include "${IDEMPERM_SQLITE_INCLUDE_DIR}/sqlite3ext.h"
+]])
+endif()
+
 # Defines idemperm_sqlite, the library that tests and benchmarks link as their host.
 function(idemperm_add_host_library)
   if(IDEMPERM_SQLITE_DIR)

@@ -19,7 +19,11 @@ endfunction()
 function(idemperm_configure_sources target)
   idemperm_set_warnings(${target})
   target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/ext")
-  target_include_directories(${target} SYSTEM PRIVATE "${IDEMPERM_SQLITE_INCLUDE_DIR}")
+  target_include_directories(${target} SYSTEM PRIVATE
+    ${IDEMPERM_SQLITE_WRAPPER_DIR} "${IDEMPERM_SQLITE_INCLUDE_DIR}")
+  if(CMAKE_C_COMPILER_ID STREQUAL "MSVC") # which has <stdatomic.h> only on request
+    target_compile_options(${target} PRIVATE /experimental:c11atomics)
+  endif()
   # x87 rounds a quotient twice, and so would differ from every other processor in the last bit.
   if(CMAKE_SIZEOF_VOID_P EQUAL 4 AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(i.86|x86_64)$" AND NOT MSVC)
     target_compile_options(${target} PRIVATE -msse2 -mfpmath=sse)

@@ -9,7 +9,8 @@
 
 #include "functions/functions.h"
 #include "idemperm.h"
-#include "ranking/ranking.h"
+#include "ranking/store/format_1.h"
+#include "ranking/vtab.h"
 #include "source/collation.h"
 #include "source/scan.h"
 
@@ -44,6 +45,10 @@ static int register_all(sqlite3 *db, bool removing) {
       rc = register_function(db, f, removing ? &(SqlFunction){0} : f);
     }
   }
+  if (rc == SQLITE_OK || removing)
+    rc = idemp_register_value_collation(db, removing);
+  if (rc == SQLITE_OK || removing)
+    rc = idemp_register_rank_view(db, removing);
   for (const TableFunction *const *t = tables; *t && (rc == SQLITE_OK || removing); t++)
     rc = sqlite3_create_module(db, (*t)->name, removing ? NULL : &idemp_table_module, (void *)*t);
   if (rc == SQLITE_OK || removing)

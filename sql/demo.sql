@@ -13,16 +13,13 @@ SELECT * FROM idemp_sort('scores', 'points DESC');
 
 .print
 .print Ranked:
-SELECT s.name, r.value AS points, r.rank, r.dense_rank
-FROM idemp_rank('scores', 'points DESC') AS r JOIN scores AS s ON s.rowid = r.id
-ORDER BY r.row_number;
+CREATE VIRTUAL TABLE temp.ranked USING idemp_rank_view(scores, 'points DESC');
+SELECT name, points, rank, dense_rank FROM ranked;
 
 .print
 .print Best of each team:
-SELECT s.team, s.name, s.points
-FROM idemp_rank('scores', 'PARTITION BY team ORDER BY points DESC') AS r
-JOIN scores AS s ON s.rowid = r.id
-WHERE r.rank = 1 ORDER BY s.team;
+CREATE VIRTUAL TABLE temp.by_team USING idemp_rank_view(scores, 'PARTITION BY team ORDER BY points DESC');
+SELECT team, name, points FROM by_team WHERE rank = 1 ORDER BY team;
 
 .print
 .print Summary:

@@ -2,6 +2,5 @@
 -- idemperm reads the numbers, and an empty cell as NULL. Run this from the project's root.
 .import --csv sql/race.csv race
 
-SELECT r.rank, race.runner, r.value AS seconds
-FROM idemp_rank('race', 'seconds NULLS LAST') AS r JOIN race ON race.rowid = r.id
-ORDER BY r.row_number;
+CREATE VIRTUAL TABLE temp.results USING idemp_rank_view(race, 'seconds NULLS LAST');
+SELECT rank, runner, NULLIF(seconds, '') AS seconds FROM results ORDER BY row_number;

@@ -30,6 +30,24 @@ endfunction()
 
 add_subdirectory(unit)
 
+# .ci/run also builds this by itself, for the static library and for a release's modules.
+if(NOT EMSCRIPTEN)
+  idemperm_add_program(test_binary hosts/test_binary.c)
+  add_test(NAME hosts/binary COMMAND test_binary "$<TARGET_FILE:idemperm>")
+endif()
+
+# The small module is also built to fuse multiplications with additions, as a user's flags may.
+if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(idemperm_small PRIVATE -ffp-contract=fast)
+  if(NOT CMAKE_CROSSCOMPILING)
+    include(CheckCSourceRuns)
+    check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"fma\"); }" IDEMPERM_HAS_FMA)
+    target_compile_options(idemperm_small PRIVATE $<$<BOOL:${IDEMPERM_HAS_FMA}>:-mfma>)
+  endif()
+endif()
+add_dependencies(test_rounding idemperm_small)
+target_compile_definitions(test_rounding PRIVATE FUSING_MODULE_PATH="$<TARGET_FILE:idemperm_small>")
+
 # Defined everywhere, so that clang-tidy has its compile command.
 idemperm_add_program(test_wasm EXCLUDE_FROM_ALL hosts/test_wasm.c)
 if(EMSCRIPTEN)

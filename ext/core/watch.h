@@ -8,6 +8,9 @@
 /* Steps of work between two questions: from a few milliseconds to a tenth of a second. */
 enum { POLL_STEPS = 1 << 20 };
 
+/* Copying or comparing this many bytes counts as a step. */
+enum { BYTES_A_STEP = 16 };
+
 typedef struct {
   bool (*should_stop)(void *context);
   void *context;

@@ -19,26 +19,6 @@ Test idemp_test_of(const struct sqlite3_index_constraint *constraint) {
   }
 }
 
-bool idemp_is_in_operator(sqlite3_index_info *info, int constraint) {
-#if SQLITE_VERSION_NUMBER >= 3038000
-  return sqlite3_libversion_number() >= 3038000 && sqlite3_vtab_in(info, constraint, -1);
-#else
-  (void)info, (void)constraint;
-  return false;
-#endif
-}
-
-bool idemp_is_literal(sqlite3_index_info *info, int constraint) {
-#if SQLITE_VERSION_NUMBER >= 3038000
-  sqlite3_value *value = NULL;
-  return sqlite3_libversion_number() >= 3038000 &&
-         sqlite3_vtab_rhs_value(info, constraint, &value) == SQLITE_OK;
-#else
-  (void)info, (void)constraint;
-  return false;
-#endif
-}
-
 /* NULL is the lowest value, and passes no test but IS. */
 void idemp_narrow(Bounds *bounds, Test test, Value value) {
   bounds->is_empty |= value.type == SQLITE_NULL && test != TEST_IS;

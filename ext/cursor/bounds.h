@@ -2,6 +2,7 @@
 #ifndef IDEMP_CURSOR_BOUNDS_H
 #define IDEMP_CURSOR_BOUNDS_H
 
+#include "host/features.h"
 #include "list/compare.h"
 
 /* Printable, so that a plan can be written as text. */
@@ -21,10 +22,6 @@ static inline bool is_equality(Test test) {
 
 /* NO_TEST for a constraint that is unusable, or that no range stands for. */
 Test idemp_test_of(const struct sqlite3_index_constraint *constraint);
-
-/* Both are false before SQLite 3.38, which cannot tell. */
-bool idemp_is_in_operator(sqlite3_index_info *info, int constraint);
-bool idemp_is_literal(sqlite3_index_info *info, int constraint);
 
 typedef struct {
   Value value; /* its type is 0 if there is no bound */

@@ -7,11 +7,10 @@
  * For each row of a correlated subquery, older SQLite replaces the cursor: it opens a new one, and
  * then closes the old. The result moves to the replacement, and to no other cursor.
  */
+#include "cursor/cursor.h"
+
 #include "cursor/kept.h"
 #include "host/quote.h"
-
-/* Views may call the same function on one another this deep, which bounds the stack. */
-enum { MAX_NESTING = 12 };
 
 typedef struct Cursor {
   sqlite3_vtab_cursor base;
@@ -20,16 +19,6 @@ typedef struct Cursor {
   uint64_t first_fingerprint;  /* of the first arguments for which a rowid was asked; 0 till then */
   const struct Cursor *caller; /* while computing: the cursor whose view called this one */
 } Cursor;
-
-typedef struct {
-  sqlite3_vtab base;
-  sqlite3 *db;
-  const TableFunction *function;
-  int open_cursors;
-  Cursor *newest;
-  const Cursor *computing;
-  Memo memo; /* for the outermost call */
-} FunctionTable;
 
 static FunctionTable *table_of(const Cursor *cursor) {
   return (FunctionTable *)cursor->base.pVtab;
@@ -41,12 +30,18 @@ static int report(FunctionTable *table, const Call *call, int rc) {
   return rc;
 }
 
+static const char *declared_type(ColumnKind kind) {
+  return kind == COLUMN_REAL    ? "REAL"
+         : kind == COLUMN_VALUE ? "INTEGER COLLATE " VALUE_COLLATION
+                                : "INTEGER";
+}
+
 static char *declaration_of(const TableFunction *function) {
   sqlite3_str *sql = sqlite3_str_new(NULL);
   for (int i = 0; i < function->column_count; i++)
     sqlite3_str_appendf(sql, "%s\"%w\" %s", i ? ", " : "CREATE TABLE x(", function->columns[i].name,
-                        function->columns[i].kind == COLUMN_REAL ? "REAL" : "INTEGER");
-  for (int i = 0; i < MAX_ARGUMENTS && function->arguments[i]; i++)
+                        declared_type(function->columns[i].kind));
+  for (int i = 0; i < count_arguments(function); i++)
     sqlite3_str_appendf(sql, ", %s HIDDEN", function->arguments[i]);
   if (function->last_hidden_column)
     sqlite3_str_appendf(sql, ", %s INTEGER HIDDEN", function->last_hidden_column);
@@ -79,12 +74,12 @@ static int table_disconnect(sqlite3_vtab *vtab) {
   return SQLITE_OK;
 }
 
-static int table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
+int idemp_cursor_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
   ((FunctionTable *)vtab)->memo.reader = NULL; /* the new plan may come to have its address */
   return idemp_plan_choose(((FunctionTable *)vtab)->function, info);
 }
 
-static int cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **base) {
+int idemp_cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **base) {
   Cursor *cursor = allocate_zeroed(sizeof *cursor);
   if (!cursor)
     return SQLITE_NOMEM;
@@ -101,7 +96,7 @@ static Cursor *replacement_for(const Cursor *closed) {
   return table->base.nRef < table->open_cursors ? table->newest : NULL;
 }
 
-static int cursor_close(sqlite3_vtab_cursor *base) {
+int idemp_cursor_close(sqlite3_vtab_cursor *base) {
   Cursor *cursor = (Cursor *)base;
   table_of(cursor)->open_cursors--;
   Cursor *replacement = replacement_for(cursor);
@@ -117,6 +112,8 @@ static int cursor_close(sqlite3_vtab_cursor *base) {
 }
 
 static int check_nesting(Call *call, const Cursor *caller, const Plan *plan) {
+  if (caller && !plan->arguments[SOURCE_ARGUMENT])
+    return idemp_fail(call, SQLITE_ERROR, "the ranked view reads itself, by way of its source");
   for (int depth = 1; caller; caller = caller->caller, depth++) {
     if (idemp_kept_matches(&caller->kept, plan) || depth == MAX_NESTING)
       return idemp_fail(call, SQLITE_ERROR,
@@ -130,7 +127,7 @@ static int check_nesting(Call *call, const Cursor *caller, const Plan *plan) {
 static int compute_result(Call *call, Cursor *cursor, const Plan *plan) {
   FunctionTable *table = table_of(cursor);
   const TableFunction *function = table->function;
-  if (!plan->arguments[SOURCE_ARGUMENT])
+  if (function->arguments[SOURCE_ARGUMENT] && !plan->arguments[SOURCE_ARGUMENT])
     return idemp_fail(call, SQLITE_ERROR,
                       "no source was given, or a RIGHT JOIN hid it from this SQLite; write %s",
                       function->usage);
@@ -148,7 +145,7 @@ static int compute_result(Call *call, Cursor *cursor, const Plan *plan) {
 
 static int run_plan(Cursor *cursor, const char *plan_text, sqlite3_value **argv) {
   FunctionTable *table = table_of(cursor);
-  Call call = {table->db, .function = table->function->name};
+  Call call = {table->db, .function = table->function->name, .encoding = cursor->kept.encoding};
   Plan plan;
   int rc = idemp_plan_read(&call, table->function, plan_text, argv, &plan);
   /* A bound may grow; and SQLite may run one cursor under two plans, as for a row value's IN. */
@@ -161,6 +158,7 @@ static int run_plan(Cursor *cursor, const char *plan_text, sqlite3_value **argv)
   }
   if (rc == SQLITE_OK)
     rc = idemp_selection_begin(&call, cursor->kept.rows, &plan, &cursor->selection);
+  cursor->kept.encoding = call.encoding;
   release_call(&call);
   if (rc != SQLITE_OK) {
     idemp_selection_free(&cursor->selection);
@@ -171,8 +169,8 @@ static int run_plan(Cursor *cursor, const char *plan_text, sqlite3_value **argv)
 }
 
 /* A join asks for one id after another, and then there is no more of the plan to read. */
-static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char *plan_text,
-                         int argc, sqlite3_value **argv) {
+int idemp_cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char *plan_text, int argc,
+                        sqlite3_value **argv) {
   Cursor *cursor = (Cursor *)base;
   if (plan_number != LOOKS_UP_ID || plan_text != cursor->kept.literal_plan ||
       !cursor->kept.rows->inverse.places || sqlite3_value_type(argv[argc - 1]) != SQLITE_INTEGER)
@@ -182,40 +180,46 @@ static int cursor_filter(sqlite3_vtab_cursor *base, int plan_number, const char 
   return SQLITE_OK;
 }
 
-static int cursor_next(sqlite3_vtab_cursor *base) {
+int idemp_cursor_next(sqlite3_vtab_cursor *base) {
   selection_advance(&((Cursor *)base)->selection);
   return SQLITE_OK;
 }
 
-static int cursor_eof(sqlite3_vtab_cursor *base) {
+int idemp_cursor_eof(sqlite3_vtab_cursor *base) {
   return selection_at_end(&((Cursor *)base)->selection);
 }
 
-/* SQLite withholds an argument that comes from a later table, and would compare it with this. */
+/*
+ * SQLite compares this with an argument that it withheld, which comes from a later table, or that
+ * it did not omit. To answer with NULL would drop every row in silence.
+ */
 static int argument_column(const Cursor *cursor, sqlite3_context *context, int argument) {
   FunctionTable *table = table_of(cursor);
-  if (cursor->kept.arguments[argument]) {
-    sqlite3_result_value(context, cursor->kept.arguments[argument]);
+  sqlite3_value *value = cursor->kept.arguments[argument];
+  if (value && !(cursor->kept.is_crowded && sqlite3_value_type(value) == SQLITE_NULL)) {
+    sqlite3_result_value(context, value);
     return SQLITE_OK;
   }
   Call call = {table->db, .function = table->function->name};
   return report(table, &call,
                 idemp_fail(&call, SQLITE_ERROR,
-                           "argument %d was not given; if it comes from another table, put that "
-                           "table first in the join",
+                           value ? "argument %d is NULL, and under so many conditions SQLite "
+                                   "would drop every row for that; leave it out"
+                                 : "argument %d was not given; if it comes from another table, "
+                                   "put that table first in the join",
                            argument + 1));
 }
 
-static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
+int idemp_cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
   const Cursor *cursor = (Cursor *)base;
   const IndexedResult *rows = cursor->kept.rows;
-  int argument = column - rows->function->column_count;
-  if (argument >= 0 && argument < MAX_ARGUMENTS)
-    return argument_column(cursor, context, argument);
-  if (argument == MAX_ARGUMENTS)
-    column = rows->function->column_count;
-  result_value(context,
-               rows->function->cell(rows->result, column, selection_place(&cursor->selection)));
+  const TableFunction *function = rows->function;
+  if (column >= function->column_count) {
+    if (column < function->column_count + count_arguments(function))
+      return argument_column(cursor, context, column - function->column_count);
+    column = function->column_count;
+  }
+  result_value(context, function->cell(rows->result, column, selection_place(&cursor->selection)));
   return SQLITE_OK;
 }
 
@@ -223,7 +227,7 @@ static int cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, in
  * A rowid is the row's place among all rows. But under an OR, SQLite drops a row whose rowid it has
  * seen, so the rows of any further arguments are set apart in the bits above.
  */
-static int cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
+int idemp_cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
   Cursor *cursor = (Cursor *)base;
   uint64_t fingerprint = 0;
   int rc = idemp_kept_fingerprint(&cursor->kept, &fingerprint);
@@ -240,12 +244,5 @@ static int cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
 const sqlite3_module idemp_table_module = {
     .xConnect = table_connect,
     .xDisconnect = table_disconnect,
-    .xBestIndex = table_best_index,
-    .xOpen = cursor_open,
-    .xClose = cursor_close,
-    .xFilter = cursor_filter,
-    .xNext = cursor_next,
-    .xEof = cursor_eof,
-    .xColumn = cursor_column,
-    .xRowid = cursor_rowid,
+    CURSOR_METHODS,
 };

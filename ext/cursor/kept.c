@@ -16,8 +16,9 @@ int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *functi
   if (!kept->rows->result)
     return SQLITE_NOMEM;
   kept->literal_plan = plan->has_literal_arguments ? plan->identity : NULL;
-  kept->last_column = plan->last_column;
-  Demand demand = {kept->arguments, plan->last_column, plan->top, memo};
+  kept->columns = plan->columns;
+  kept->is_crowded = plan->is_crowded;
+  Demand demand = {kept->arguments, plan->columns, plan->top, memo, function->detail};
   if (memo)
     idemp_memo_serve(memo, plan->identity);
   return function->compute(call, &demand, kept->rows->result);

@@ -9,7 +9,9 @@ typedef struct {
   IndexedResult *rows;
   sqlite3_value *arguments[MAX_ARGUMENTS];
   const void *literal_plan; /* the identity of its plan, if the arguments there are literals */
-  int last_column;          /* that it was computed for */
+  ColumnSet columns;        /* that it was computed for */
+  bool is_crowded;          /* see Plan */
+  int encoding;             /* the database's, or 0 until a Call has asked */
   uint64_t fingerprint;     /* 0 until it is asked for */
 } KeptResult;
 
@@ -22,7 +24,7 @@ bool idemp_kept_matches(const KeptResult *kept, const Plan *plan);
 
 /* Whether a result that matches has all the columns and rows that the plan reads. */
 static inline bool kept_suffices(const KeptResult *kept, const Plan *plan) {
-  return kept->last_column >= plan->last_column &&
+  return (plan->columns & ~kept->columns) == 0 &&
          top_includes(kept->rows->result->omissions.top, plan->top);
 }
 

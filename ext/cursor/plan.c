@@ -1,7 +1,8 @@
 /*
- * A plan takes the arguments, bounds on one column, and an ORDER BY of one column. SQLite tests the
- * bounds again, so they only have to let every wanted row through. LIMIT and OFFSET are never
- * taken: SQLite offers them even where that gives wrong rows, as under UNION ALL.
+ * A plan takes the arguments, a range of one kind of rank, equalities to look up, and an ORDER BY
+ * of one column. What it applies exactly, SQLite is told not to test again, so that a bound such as
+ * random() is evaluated once. LIMIT and OFFSET are never taken: SQLite offers them even where that
+ * gives wrong rows, as under UNION ALL.
  */
 #include "cursor/plan.h"
 
@@ -9,8 +10,16 @@
 
 #include <string.h>
 
-/* The role of each of xFilter's values is a Test or one of these. The arguments are '0' to '2'. */
-enum { ROLE_ARGUMENT = '0', ROLE_VALUE_BOUND = 'v', MAX_BOUNDS = 4 };
+/* The role of each of xFilter's values: a Test on the range, or one of these. */
+enum {
+  ROLE_ARGUMENT = '0', /* to '2' */
+  ROLE_LOOKUP = 'k',
+  ROLE_VALUE_BOUND = 'v',
+  MAX_BOUNDS = 4
+};
+
+/* SQLite honours `omit` only for this many constraints, the first ones. */
+enum { OMITTABLE = 16 };
 
 /* Whether values may differ from one xFilter to the next. */
 enum {
@@ -19,16 +28,29 @@ enum {
   LIKELY_TO_MOVE = 'j' /* an equality, as in a join or an IN */
 };
 
-/* The idxStr. A column is a letter from 'a', which makes NO_COLUMN a backquote. */
+/* Numbers are written in base 64, with the characters from '0' as digits. */
 typedef struct {
-  char last_column;
-  char key_column;
+  char digits[3]; /* of the column + 1 */
+} ColumnText;
+
+typedef struct {
+  ColumnText column;
+  char test;
   char collation;
-  char steadiness; /* of the bounds */
+  char may_be_in;
+} LookupText;
+
+/* The idxStr. It is all '0' until something is taken, and a flag is '0' or '1'. */
+typedef struct {
+  char columns[11];
+  LookupText lookups[MAX_LOOKUPS];
+  ColumnText range_column;
+  char steadiness; /* of the range */
   char argument_steadiness;
-  char order_column;
-  char direction;
-  char roles[MAX_ARGUMENTS + 2 * MAX_BOUNDS + 1];
+  char is_crowded; /* there were more constraints than can be omitted */
+  ColumnText order_column;
+  char descending;
+  char roles[MAX_ARGUMENTS + MAX_LOOKUPS + 2 * MAX_BOUNDS + 1];
 } PlanText;
 
 /*
@@ -47,17 +69,76 @@ typedef struct {
  */
 enum { MANY_ROWS = 1000000, FEW_ROWS = 10 };
 
-/* How far a bound is likely to narrow the rows, least first. */
-typedef enum { NO_BOUND, A_RANGE, ONE_RANK, ONE_VALUE, ONE_PLACE, ONE_ID } Merit;
+/* How far a bound is likely to narrow the rows, least first. A ceiling also saves holding them. */
+typedef enum { NO_BOUND, A_RANGE, A_CEILING, ONE_RANK, ONE_PLACE } Merit;
 
-static char letter_of(int column) {
-  return (char)('a' + column);
+static char digit_of(uint64_t number) {
+  return (char)('0' + number % 64);
+}
+
+static void write_digits(char *digits, size_t count, uint64_t number) {
+  for (size_t i = 0; i < count; i++, number /= 64)
+    digits[i] = digit_of(number);
+}
+
+static uint64_t read_digits(const char *digits, size_t count) {
+  uint64_t number = 0;
+  while (count-- > 0)
+    number = number * 64 + (uint64_t)(digits[count] - '0');
+  return number;
+}
+
+static ColumnText text_of_column(int column) {
+  ColumnText text;
+  write_digits(text.digits, sizeof text.digits, (uint64_t)column + 1);
+  return text;
+}
+
+static int column_of_text(ColumnText text) {
+  return (int)read_digits(text.digits, sizeof text.digits) - 1;
 }
 
 static void take_value(sqlite3_index_info *info, int constraint, PlanText *text, int role) {
   size_t taken = strlen(text->roles);
   text->roles[taken] = (char)role;
   info->aConstraintUsage[constraint].argvIndex = (int)taken + 1;
+}
+
+static bool is_argument(const TableFunction *function,
+                        const struct sqlite3_index_constraint *constraint) {
+  int argument = constraint->iColumn - function->column_count;
+  return argument >= 0 && argument < count_arguments(function) &&
+         constraint->op == SQLITE_INDEX_CONSTRAINT_EQ;
+}
+
+/* A row value's comparison arrives as <= or >=, and nothing in its slot is ever omitted. */
+static int slot_for_argument(const TableFunction *function, const sqlite3_index_info *info) {
+  int slot = 0;
+  for (int i = OMITTABLE - 1; i >= 0; i--) {
+    int op = info->aConstraint[i].op;
+    if (is_argument(function, &info->aConstraint[i]))
+      continue;
+    if (op != SQLITE_INDEX_CONSTRAINT_LE && op != SQLITE_INDEX_CONSTRAINT_GE)
+      return i;
+    slot = slot ? slot : i;
+  }
+  return slot;
+}
+
+/*
+ * SQLite lists the arguments after the WHERE clause. One that it does not omit is compared with its
+ * hidden column, which for NULL drops every row. So a late one trades places with an early
+ * constraint. This must come before any question about a constraint, whose answer SQLite caches.
+ */
+static void bring_arguments_forward(const TableFunction *function, sqlite3_index_info *info) {
+  for (int i = OMITTABLE; i < info->nConstraint; i++) {
+    struct sqlite3_index_constraint late = info->aConstraint[i];
+    int slot = is_argument(function, &late) ? slot_for_argument(function, info) : 0;
+    if (slot > 0) {
+      info->aConstraint[i] = info->aConstraint[slot];
+      info->aConstraint[slot] = late;
+    }
+  }
 }
 
 static int take_argument(sqlite3_index_info *info, int column, int argument, PlanText *text) {
@@ -78,63 +159,129 @@ static int take_argument(sqlite3_index_info *info, int column, int argument, Pla
   return rc;
 }
 
-/* What a constraint can serve as. An IN on values would bring rows in its members' order. */
-static Test test_of_bound(const TableFunction *function, sqlite3_index_info *info, int i) {
-  int column = info->aConstraint[i].iColumn;
-  if (column < 0 || column >= function->column_count)
-    return NO_TEST;
-  Test test = idemp_test_of(&info->aConstraint[i]);
-  ColumnKind kind = function->columns[column].kind;
-  if (test == NO_TEST || kind == COLUMN_REAL || (!never_falls(kind) && !is_equality(test)))
-    return NO_TEST;
-  bool is_lookup = kind != COLUMN_VALUE ||
-                   (!idemp_is_in_operator(info, i) &&
-                    idemp_collation_named(sqlite3_vtab_collation(info, i), &(Collation){0}));
-  return is_lookup ? test : NO_TEST;
+/* NULL for the rowid, a hidden column, or a constraint that no range stands for. */
+static const ResultColumn *column_bounded_by(const TableFunction *function,
+                                             const struct sqlite3_index_constraint *constraint) {
+  int column = constraint->iColumn;
+  return column >= 0 && column < function->column_count && idemp_test_of(constraint)
+             ? &function->columns[column]
+             : NULL;
 }
 
-static Merit merit_of_bound(const TableFunction *function, sqlite3_index_info *info, int i) {
-  static const Merit of_equality[] = {[COLUMN_PLACE] = ONE_PLACE,
-                                      [COLUMN_RISING] = ONE_RANK,
-                                      [COLUMN_ID] = ONE_ID,
-                                      [COLUMN_VALUE] = ONE_VALUE};
-  Test test = test_of_bound(function, info, i);
+/* COLLATIONS for a custom one. */
+static Collation reported_collation(sqlite3_index_info *info, int i) {
+  Collation collation = COLLATIONS;
+  idemp_collation_named(sqlite3_vtab_collation(info, i), &collation);
+  return collation;
+}
+
+/*
+ * For a field of a row value's IN, SQLite reports the collation of the first field. So a lookup
+ * must find all that is equal under the column's own too. COLLATIONS if no collation does both.
+ */
+static Collation collation_to_look_up(const ResultColumn *column, Collation reported) {
+  if (reported == COLLATE_BINARY || reported == column->collation)
+    return column->collation;
+  return column->collation == COLLATE_BINARY ? reported : COLLATIONS;
+}
+
+static void take_lookup(sqlite3_index_info *info, int i, Collation collation, PlanText *text,
+                        int number) {
+  text->lookups[number] = (LookupText){text_of_column(info->aConstraint[i].iColumn),
+                                       (char)idemp_test_of(&info->aConstraint[i]),
+                                       digit_of(collation), digit_of(!idemp_tells_in_operator(i))};
+  take_value(info, i, text, ROLE_LOOKUP);
+}
+
+/* An id finds its rows by itself. */
+static bool take_id(const TableFunction *function, sqlite3_index_info *info, PlanText *text) {
+  for (int i = 0; i < info->nConstraint; i++) {
+    const ResultColumn *column = column_bounded_by(function, &info->aConstraint[i]);
+    if (column && column->kind == COLUMN_ID && is_equality(idemp_test_of(&info->aConstraint[i]))) {
+      take_lookup(info, i, COLLATE_BINARY, text, 0);
+      info->aConstraintUsage[i].omit = 1;
+      return true;
+    }
+  }
+  return false;
+}
+
+/* An IN would bring rows in its members' order. A column has one index, under one collation. */
+static bool try_lookup(const TableFunction *function, sqlite3_index_info *info, int i,
+                       PlanText *text, int number) {
+  const ResultColumn *column = column_bounded_by(function, &info->aConstraint[i]);
+  if (!column || never_falls(column->kind) || !is_equality(idemp_test_of(&info->aConstraint[i])) ||
+      idemp_is_in_operator(info, i))
+    return false;
+  for (int taken = 0; taken < number; taken++)
+    if (column_of_text(text->lookups[taken].column) == info->aConstraint[i].iColumn)
+      return false;
+  Collation reported = reported_collation(info, i);
+  Collation collation = collation_to_look_up(column, reported);
+  /* An old SQLite does not test a row value's IN again, so a lookup must find no more either. */
+  if (collation == COLLATIONS || (reported != column->collation && !idemp_tells_in_operator(i)))
+    return false;
+  take_lookup(info, i, collation, text, number);
+  info->aConstraintUsage[i].omit = compares_as_number(column) && reported == column->collation;
+  return true;
+}
+
+/* Each lookup costs an index, which for a second literal would be searched only once. */
+static bool take_lookups(const TableFunction *function, sqlite3_index_info *info, PlanText *text) {
+  int count = 0;
+  for (int i = 0; i < info->nConstraint && count < MAX_LOOKUPS; i++)
+    count += !idemp_is_literal(info, i) && try_lookup(function, info, i, text, count);
+  for (int i = 0; i < info->nConstraint && count == 0; i++)
+    count += try_lookup(function, info, i, text, count);
+  return count > 0;
+}
+
+static Merit merit_of_bound(const TableFunction *function,
+                            const struct sqlite3_index_constraint *constraint) {
+  const ResultColumn *column = column_bounded_by(function, constraint);
+  Test test = idemp_test_of(constraint);
+  if (!column || !never_falls(column->kind))
+    return NO_BOUND;
   if (is_equality(test))
-    return of_equality[function->columns[info->aConstraint[i].iColumn].kind];
-  return test ? A_RANGE : NO_BOUND;
+    return column->kind == COLUMN_PLACE ? ONE_PLACE : ONE_RANK;
+  return test == TEST_BELOW || test == TEST_AT_MOST ? A_CEILING : A_RANGE;
 }
 
-/* Of two columns with equal merit, the earlier wins: `value` before `count`. */
-static void take_bounds(const TableFunction *function, sqlite3_index_info *info, PlanText *text) {
+/* Of two columns with equal merit, the earlier wins. */
+static Merit take_rank_range(const TableFunction *function, sqlite3_index_info *info,
+                             PlanText *text) {
   int column = NO_COLUMN;
   Merit best = NO_BOUND;
   for (int i = 0; i < info->nConstraint; i++) {
-    Merit merit = merit_of_bound(function, info, i);
+    Merit merit = merit_of_bound(function, &info->aConstraint[i]);
     int candidate = info->aConstraint[i].iColumn;
     if (merit > best || (merit == best && merit != NO_BOUND && candidate < column)) {
       best = merit;
       column = candidate;
     }
   }
-  text->key_column = letter_of(column);
-  text->steadiness = LITERAL;
-  Collation collation = COLLATE_BINARY;
-  /* Tests of values may differ in their collation, so only one is taken. */
-  for (int i = 0, room = best == ONE_VALUE ? 1 : MAX_BOUNDS; i < info->nConstraint && room > 0;
-       i++) {
-    Test test = test_of_bound(function, info, i);
-    if (test && info->aConstraint[i].iColumn == column) {
-      take_value(info, i, text, (int)test);
-      idemp_collation_named(sqlite3_vtab_collation(info, i), &collation);
-      if (!idemp_is_literal(info, i))
-        text->steadiness = best == A_RANGE ? MAY_MOVE : LIKELY_TO_MOVE;
-      room--;
-    }
+  text->range_column = text_of_column(column);
+  for (int i = 0, room = MAX_BOUNDS; i < info->nConstraint && room > 0; i++) {
+    if (info->aConstraint[i].iColumn != column || !merit_of_bound(function, &info->aConstraint[i]))
+      continue;
+    take_value(info, i, text, (int)idemp_test_of(&info->aConstraint[i]));
+    info->aConstraintUsage[i].omit = 1;
+    if (!idemp_is_literal(info, i))
+      text->steadiness = best >= ONE_RANK ? LIKELY_TO_MOVE : MAY_MOVE;
+    room--;
   }
-  text->collation = letter_of((int)collation);
-  info->estimatedCost = best == NO_BOUND ? FULL_COST : best == A_RANGE ? RANGE_COST : LOOKUP_COST;
-  info->idxNum = best == ONE_ID ? LOOKS_UP_ID : 0;
-  info->estimatedRows = best == ONE_ID ? FEW_ROWS : MANY_ROWS;
+  return best;
+}
+
+static void take_bounds(const TableFunction *function, sqlite3_index_info *info, PlanText *text) {
+  bool has_id = take_id(function, info, text);
+  bool has_lookup = has_id || take_lookups(function, info, text);
+  Merit merit = has_id ? NO_BOUND : take_rank_range(function, info, text);
+  info->estimatedCost = has_lookup || merit >= ONE_RANK ? LOOKUP_COST
+                        : merit                         ? RANGE_COST
+                                                        : FULL_COST;
+  info->estimatedRows = has_id ? FEW_ROWS : MANY_ROWS;
+  info->idxNum = has_id ? LOOKS_UP_ID : 0;
 }
 
 /* A range of values is left to SQLite, and only looked at for a year. */
@@ -153,26 +300,44 @@ static void watch_value_bounds(const TableFunction *function, sqlite3_index_info
   }
 }
 
+/*
+ * DISTINCT arrives as an ascending ORDER BY, and must leave the rows in the call's own order. Where
+ * SQLite does not tell the two apart, it is left to do any sorting that would change that order.
+ * It also sorts by a ranked view's columns, which would otherwise be held twice.
+ */
+static bool can_order_by(const ResultColumn *column, sqlite3_index_info *info) {
+  OrderPurpose purpose = idemp_order_purpose(info);
+  if (column->kind == COLUMN_REAL || column->kind == COLUMN_SOURCE || purpose == FOR_DISTINCT)
+    return false;
+  return purpose == FOR_ORDER_BY || purpose == FOR_GROUP_BY || info->aOrderBy[0].desc ||
+         never_falls(column->kind);
+}
+
 static void take_order_by(const TableFunction *function, sqlite3_index_info *info, PlanText *text) {
   int column = info->nOrderBy == 1 ? info->aOrderBy[0].iColumn : NO_COLUMN;
   info->orderByConsumed = column >= 0 && column < function->column_count &&
-                          function->columns[column].kind != COLUMN_REAL;
-  text->order_column = letter_of(info->orderByConsumed ? column : NO_COLUMN);
-  text->direction = info->orderByConsumed && info->aOrderBy[0].desc ? '-' : '+';
+                          can_order_by(&function->columns[column], info);
+  text->order_column = text_of_column(info->orderByConsumed ? column : NO_COLUMN);
+  text->descending = digit_of(info->orderByConsumed && info->aOrderBy[0].desc);
 }
 
 int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info) {
-  PlanText text = {.argument_steadiness = LITERAL};
-  for (int argument = 0; argument < MAX_ARGUMENTS; argument++)
+  PlanText text = {0};
+  memset(&text, digit_of(0), offsetof(PlanText, roles));
+  text.steadiness = text.argument_steadiness = LITERAL;
+  text.is_crowded = digit_of(info->nConstraint > OMITTABLE);
+  bring_arguments_forward(function, info);
+  for (int argument = 0; argument < count_arguments(function); argument++)
     if (take_argument(info, function->column_count + argument, argument, &text) != SQLITE_OK)
       return SQLITE_CONSTRAINT;
   take_bounds(function, info, &text);
   watch_value_bounds(function, info, &text);
   take_order_by(function, info, &text);
-  if (text.roles[0] != ROLE_ARGUMENT + SOURCE_ARGUMENT)
+  if (function->arguments[SOURCE_ARGUMENT] && text.roles[0] != ROLE_ARGUMENT + SOURCE_ARGUMENT)
     info->estimatedCost = NO_SOURCE_COST;
-  uint64_t used = info->colUsed & ((UINT64_C(1) << function->column_count) - 1);
-  text.last_column = letter_of((int)bit_width(used) - 1);
+  ColumnSet visible =
+      function->column_count < 64 ? (UINT64_C(1) << function->column_count) - 1 : UINT64_MAX;
+  write_digits(text.columns, sizeof text.columns, info->colUsed & visible);
 
   info->idxStr = sqlite3_malloc(sizeof text);
   if (!info->idxStr)
@@ -183,43 +348,68 @@ int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info) {
 }
 
 static Top top_of(const TableFunction *function, const Plan *plan, char steadiness) {
-  Value high = plan->bounds.high.value;
+  Value high = plan->range.high.value;
   if (!is_number(high) || steadiness == LIKELY_TO_MOVE)
     return (Top){0};
   double count = high.type == SQLITE_FLOAT ? high.real : (double)high.integer;
   if (count > IDEMP_MAX_ROWS)
     return (Top){0};
-  return (Top){function->columns[plan->key_column].top_unit, count < 1 ? 1 : (size_t)count,
+  return (Top){function->columns[plan->range_column].top_unit, count < 1 ? 1 : (size_t)count,
                steadiness == LITERAL};
+}
+
+static int read_lookup(Call *call, const LookupText *text, sqlite3_value *given, Lookup *lookup) {
+  int type = sqlite3_value_type(given);
+  *lookup = (Lookup){column_of_text(text->column),
+                     {.collation = (Collation)(text->collation - '0')},
+                     type == SQLITE_INTEGER || type == SQLITE_FLOAT,
+                     text->may_be_in == '1'};
+  Value value;
+  sqlite3_value_numeric_type(given);
+  int rc = fetch_value(call, given,
+                       lookup->bounds.collation == COLLATE_BINARY ? DATABASE_ENCODING : SQLITE_UTF8,
+                       &value);
+  if (rc == SQLITE_OK)
+    idemp_narrow(&lookup->bounds, (Test)text->test, value);
+  return rc;
+}
+
+static int read_bound(Call *call, char role, sqlite3_value *given, Plan *plan) {
+  Value bound;
+  sqlite3_value_numeric_type(given);
+  int rc = fetch_value(call, given, SQLITE_UTF8, &bound);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (role != ROLE_VALUE_BOUND)
+    idemp_narrow(&plan->range, (Test)role, bound);
+  else if (bound.type == SQLITE_INTEGER && bound.integer >= 1000 && bound.integer <= 9999)
+    plan->year = (int)bound.integer;
+  return SQLITE_OK;
 }
 
 int idemp_plan_read(Call *call, const TableFunction *function, const char *text,
                     sqlite3_value **values, Plan *plan) {
-  const PlanText *letters = (const PlanText *)text;
+  const PlanText *written = (const PlanText *)text;
   *plan = (Plan){
-      .has_literal_arguments = letters->argument_steadiness == LITERAL,
+      .has_literal_arguments = written->argument_steadiness == LITERAL,
+      .is_crowded = written->is_crowded == '1',
       .identity = text,
-      .last_column = letters->last_column - 'a',
-      .key_column = letters->key_column - 'a',
-      .bounds.collation = (Collation)(letters->collation - 'a'),
-      .order_column = letters->order_column - 'a',
-      .descending = letters->direction == '-',
+      .columns = read_digits(written->columns, sizeof written->columns),
+      .range_column = column_of_text(written->range_column),
+      .order_column = column_of_text(written->order_column),
+      .descending = written->descending == '1',
   };
-  for (const char *role = letters->roles; *role; role++, values++) {
+  int rc = SQLITE_OK;
+  for (const char *role = written->roles; *role && rc == SQLITE_OK; role++, values++) {
     if (is_digit(*role)) {
       plan->arguments[*role - ROLE_ARGUMENT] = *values;
-      continue;
+    } else if (*role == ROLE_LOOKUP) {
+      int number = plan->lookup_count++;
+      rc = read_lookup(call, &written->lookups[number], *values, &plan->lookups[number]);
+    } else {
+      rc = read_bound(call, *role, *values, plan);
     }
-    Value bound;
-    sqlite3_value_numeric_type(*values);
-    int rc = fetch_value(call, *values, SQLITE_UTF8, &bound);
-    if (rc != SQLITE_OK)
-      return rc;
-    if (*role != ROLE_VALUE_BOUND)
-      idemp_narrow(&plan->bounds, (Test)*role, bound);
-    else if (bound.type == SQLITE_INTEGER && bound.integer >= 1000 && bound.integer <= 9999)
-      plan->year = (int)bound.integer;
   }
-  plan->top = top_of(function, plan, letters->steadiness);
-  return SQLITE_OK;
+  plan->top = top_of(function, plan, written->steadiness);
+  return rc;
 }

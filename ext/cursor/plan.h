@@ -1,19 +1,32 @@
-/* Query planning for the table-valued functions: what xBestIndex tells xFilter. */
+/* Query planning for the table-valued functions and ranked views: what xBestIndex tells xFilter. */
 #ifndef IDEMP_CURSOR_PLAN_H
 #define IDEMP_CURSOR_PLAN_H
 
 #include "cursor/bounds.h"
 #include "cursor/table_function.h"
 
+enum { MAX_LOOKUPS = 3 };
+
+/* An equality on a column that is in no order. */
+typedef struct {
+  int column;
+  Bounds bounds;  /* with numeric affinity applied */
+  bool is_number; /* as it was given */
+  bool may_be_in; /* a member of an IN, which SQLite would not say */
+} Lookup;
+
 /* What one run of a cursor is asked for. */
 typedef struct {
   sqlite3_value *arguments[MAX_ARGUMENTS];
   bool has_literal_arguments;
+  bool is_crowded;      /* by constraints, so SQLite may compare the arguments with their columns */
   const void *identity; /* for as long as its statement lives */
-  int last_column;
-  int key_column; /* that the bounds are on; may be NO_COLUMN */
-  Bounds bounds;
-  Top top;          /* that holds all rows within them */
+  ColumnSet columns;
+  Lookup lookups[MAX_LOOKUPS];
+  int lookup_count;
+  int range_column; /* which never falls; may be NO_COLUMN */
+  Bounds range;
+  Top top;          /* that holds all rows within the range */
   int year;         /* unless 0, a number of four digits that bounds `value` */
   int order_column; /* may be NO_COLUMN */
   bool descending;

@@ -28,16 +28,18 @@ typedef struct {
   size_t next;
   size_t end;
   size_t next_section;
-  size_t mirror; /* unless 0, the walk runs backwards: step i is at mirror - 1 - i */
+  size_t last_end; /* of the last section */
+  size_t mirror;   /* unless 0, the walk runs backwards: step i is at mirror - 1 - i */
   int key_column;
-  Bounds bounds; /* any text in it lasts only for the first section */
+  const Column *keys; /* by place, if they are not the column's cells */
+  Bounds bounds;      /* any text in it lasts only for the first section */
   int64_t *own_order;
 } Selection;
 
 /* `selection` is zeroed, or was used before. */
 int idemp_selection_begin(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection);
 
-/* The same, by an inverse that has its places. SQLite tests any further bound on the id. */
+/* The same, by an inverse that has its places. */
 void idemp_select_id(IndexedResult *rows, Value id, Selection *selection);
 
 void idemp_selection_enter_section(Selection *selection);

@@ -1,20 +1,23 @@
 /*
- * What a table-valued function must say about itself. One cursor (cursor.c) serves them all: it
- * has the whole result computed, and then asks for cells by column and place.
+ * What a table-valued function, or a ranked view, must say about itself. One cursor (cursor.c)
+ * serves them all: it has the whole result computed, and then asks for cells by column and place.
  */
 #ifndef IDEMP_CURSOR_TABLE_FUNCTION_H
 #define IDEMP_CURSOR_TABLE_FUNCTION_H
 
 #include "list/runs.h"
+#include "source/shape.h"
 #include "source/source.h"
 
 /* What the planner may rely on. A section is a partition, or else the whole result. */
 typedef enum {
-  COLUMN_PLACE,  /* counts 1, 2, 3, ... in each section */
-  COLUMN_RISING, /* an integer that never falls within a section */
-  COLUMN_ID,     /* any integer */
-  COLUMN_VALUE,  /* any value, though declared INTEGER */
+  COLUMN_PLACE,   /* counts 1, 2, 3, ... in each section */
+  COLUMN_RISING,  /* an integer that never falls within a section */
+  COLUMN_ID,      /* any integer */
+  COLUMN_INTEGER, /* any integer, and many rows may share it */
+  COLUMN_VALUE,   /* any value, though declared INTEGER */
   COLUMN_REAL,
+  COLUMN_SOURCE, /* any value, under the source's own affinity and collation */
 } ColumnKind;
 
 static inline bool never_falls(ColumnKind kind) {
@@ -24,8 +27,15 @@ static inline bool never_falls(ColumnKind kind) {
 typedef struct {
   const char *name;
   ColumnKind kind;
-  TopUnit top_unit; /* the rows that an upper bound on it leaves */
+  TopUnit top_unit;        /* the rows that an upper bound on it leaves */
+  ColumnAffinity affinity; /* of a COLUMN_SOURCE */
+  Collation collation;     /* its own; COLLATIONS for a custom one */
 } ResultColumn;
+
+/* Otherwise a comparison takes the affinity of its other side, which SQLite does not tell. */
+static inline bool compares_as_number(const ResultColumn *column) {
+  return column->kind != COLUMN_SOURCE || column->affinity >= AFFINITY_NUMERIC;
+}
 
 /* The first member of each function's own result. The cursor frees its arrays. */
 typedef struct {
@@ -54,6 +64,7 @@ typedef struct {
   const char *last_hidden_column;       /* may be NULL; `cell` knows it as column_count */
   bool reads_tables;
   size_t result_size;
+  const void *detail; /* for `compute`, in its Demand */
 
   /* Fills a zeroed result. */
   int (*compute)(Call *call, const Demand *demand, Result *result);
@@ -62,6 +73,13 @@ typedef struct {
   void (*release)(Result *result);
 } TableFunction;
 
+static inline int count_arguments(const TableFunction *function) {
+  int count = 0;
+  while (count < MAX_ARGUMENTS && function->arguments[count])
+    count++;
+  return count;
+}
+
 /* May be NO_COLUMN. */
 static inline int value_column_of(const TableFunction *function) {
   for (int column = 0; column < function->column_count; column++)
@@ -69,8 +87,5 @@ static inline int value_column_of(const TableFunction *function) {
       return column;
   return NO_COLUMN;
 }
-
-/* Registered once for each function, with that function as its client data. */
-extern const sqlite3_module idemp_table_module;
 
 #endif

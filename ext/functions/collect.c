@@ -2,7 +2,7 @@
 #include "functions/aggregate.h"
 #include "functions/functions.h"
 #include "host/quote.h"
-#include "list/list.h"
+#include "list/sql_list.h"
 #include "source/order.h"
 
 typedef struct {

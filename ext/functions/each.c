@@ -1,6 +1,6 @@
 /* idemp_each: a list as it stands. */
 #include "functions/functions.h"
-#include "list/list.h"
+#include "list/sql_list.h"
 
 typedef struct {
   Result result;

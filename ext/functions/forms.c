@@ -63,7 +63,8 @@ static int compute_forms(Call *call, const Demand *demand, Result *result) {
   int32_t *spare = allocate_elements(n);
   CallWatch watching;
   Watch *watch = idemp_watch_call(&watching, call);
-  for (int column = FORMS_SIGMA; column <= demand->last_column && rc == SQLITE_OK; column++) {
+  for (int column = FORMS_SIGMA; columns_from(demand->columns, column) && rc == SQLITE_OK;
+       column++) {
     if (column == FORMS_FIXED)
       continue;
     arrays[column] = spare ? allocate_elements(n) : NULL;
@@ -88,10 +89,10 @@ static void release_forms(Result *result) {
 }
 
 static const ResultColumn forms_columns[FORMS_COLUMNS] = {
-    {"i", .kind = COLUMN_PLACE},       {"f", .kind = COLUMN_VALUE},
-    {"sigma", .kind = COLUMN_VALUE},   {"iota", .kind = COLUMN_VALUE},
-    {"pi", .kind = COLUMN_VALUE},      {"fixed", .kind = COLUMN_VALUE},
-    {"pi_inv", .kind = COLUMN_VALUE},  {"gamma", .kind = COLUMN_VALUE},
+    {"i", .kind = COLUMN_PLACE},        {"f", .kind = COLUMN_INTEGER},
+    {"sigma", .kind = COLUMN_INTEGER},  {"iota", .kind = COLUMN_INTEGER},
+    {"pi", .kind = COLUMN_INTEGER},     {"fixed", .kind = COLUMN_INTEGER},
+    {"pi_inv", .kind = COLUMN_INTEGER}, {"gamma", .kind = COLUMN_INTEGER},
     {"sorted", .kind = COLUMN_RISING},
 };
 

@@ -2,7 +2,7 @@
 #ifndef IDEMP_FUNCTIONS_FUNCTIONS_H
 #define IDEMP_FUNCTIONS_FUNCTIONS_H
 
-#include "cursor/table_function.h"
+#include "cursor/cursor.h"
 #include "host/sql_function.h"
 
 extern const SqlFunction idemp_collect_functions[];
@@ -17,5 +17,7 @@ extern const TableFunction idemp_each_function;
 extern const TableFunction idemp_forms_function;
 extern const TableFunction idemp_rank_function;
 extern const TableFunction idemp_sort_function;
+
+int idemp_register_rank_view(sqlite3 *db, bool removing);
 
 #endif

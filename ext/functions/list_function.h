@@ -3,7 +3,7 @@
 #define IDEMP_FUNCTIONS_LIST_FUNCTION_H
 
 #include "functions/functions.h"
-#include "list/list.h"
+#include "list/sql_list.h"
 
 typedef struct {
   Call call;

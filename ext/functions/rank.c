@@ -1,10 +1,6 @@
-/*
- * idemp_rank: the stable order of the rows, and every kind of rank.
- *
- * Only the order is stored. Each rank follows from where a place's ties and its partition begin
- * and end, so a column that a query does not use costs nothing.
- */
-#include "cursor/ranks.h"
+/* idemp_rank: the stable order of the rows, and every kind of rank. */
+#include "functions/rank.h"
+
 #include "functions/functions.h"
 
 typedef struct {
@@ -28,51 +24,31 @@ static int put_in_id_order(Call *call, Rows *rows) {
   return rc;
 }
 
-static int order_rows(Call *call, Rows *rows, Ranked *ranked) {
-  int rc = put_in_id_order(call, rows);
-  Result *result = &ranked->result;
-  if (rc == SQLITE_OK)
-    rc = idemp_rows_order(call, rows, &result->order, &result->sections);
+int idemp_order_result(Call *call, Rows *rows, ColumnSet kinds, Result *result) {
+  result->count = rows->terms[0].keys.count;
   result->omissions = take_omissions(rows);
-  result->ids = &ranked->ids;
-  ranked->values = take_column(&rows->terms[0]);
-  ranked->ids = rows->ids;
-  rows->ids = (Ids){0};
-  return rc;
+  int rc = idemp_rows_order(call, rows, &result->order, &result->sections);
+  idemp_column_free(&rows->groups);
+  return rc == SQLITE_OK && columns_from(kinds, RANK)
+             ? idemp_runs_of(result->order, result->count, &result->ties)
+             : rc;
 }
 
 static int compute_rank(Call *call, const Demand *demand, Result *result) {
   Ranked *ranked = (Ranked *)result;
   Rows *rows = NULL;
   int rc = idemp_source_read(call, demand, FOR_RANKING, &rows);
+  if (rc == SQLITE_OK)
+    rc = put_in_id_order(call, rows);
   if (rc == SQLITE_OK) {
-    result->count = rows->terms[0].keys.count;
-    rc = order_rows(call, rows, ranked);
+    rc = idemp_order_result(call, rows, columns_from(demand->columns, FIRST_RANK), result);
+    result->ids = &ranked->ids;
+    ranked->values = take_column(&rows->terms[0]);
+    ranked->ids = rows->ids;
+    rows->ids = (Ids){0};
   }
   idemp_rows_free(rows);
-  if (rc == SQLITE_OK && demand->last_column >= FIRST_RANK + RANK)
-    rc = idemp_runs_of(result->order, result->count, &result->ties);
   return rc;
-}
-
-static inline Standing standing_at(const Ranked *ranked, RankKind kind, size_t place) {
-  const Runs *partitions = ranked->result.sections;
-  const Runs *ties = ranked->result.ties;
-  size_t first = partitions ? run_start(partitions, place) : 0;
-  Standing at = {.place = (int64_t)(place - first)};
-  if (needs_before(kind))
-    at.before = (int64_t)(run_start(ties, place) - first);
-  if (needs_through(kind))
-    at.through = (int64_t)(run_end(ties, place) - first);
-  if (kind == DENSE_RANK)
-    at.classes = (int64_t)(run_number(ties, place) - run_number(ties, first) + 1);
-  if (needs_size(kind) || needs_through(kind)) {
-    Omission omitted = omission_at(&ranked->result, place);
-    at.size = (int64_t)((partitions ? run_end(partitions, place) : ranked->result.count) - first);
-    at.through += at.through == at.size ? omitted.ties : 0;
-    at.size += omitted.rows;
-  }
-  return at;
 }
 
 static Value id_cell(const Ranked *ranked, int column, size_t place) {
@@ -89,12 +65,12 @@ static Value value_cell(const Ranked *ranked, int column, size_t place) {
 
 static Value plain_rank_cell(const Ranked *ranked, int column, size_t place) {
   (void)column;
-  return rank_value(RANK, standing_at(ranked, RANK, place));
+  return rank_value(RANK, standing_at(&ranked->result, RANK, place));
 }
 
 static Value any_rank_cell(const Ranked *ranked, int column, size_t place) {
   RankKind kind = (RankKind)(column - FIRST_RANK);
-  return rank_value(kind, standing_at(ranked, kind, place));
+  return rank_value(kind, standing_at(&ranked->result, kind, place));
 }
 
 /* The commonest columns have functions of their own, which take a third of the instructions. */
@@ -117,14 +93,18 @@ static void release_ranked(Result *result) {
 static const ResultColumn rank_columns[RANK_COLUMNS] = {
     {"id", .kind = COLUMN_ID},
     {"value", .kind = COLUMN_VALUE},
-    {"row_number", COLUMN_PLACE, FIRST_ROWS},
-    {"rank", COLUMN_RISING, FIRST_RANKS},
-    {"dense_rank", COLUMN_RISING, FIRST_CLASSES},
-    {"max_rank", COLUMN_RISING, FIRST_ROWS},
+    {"row_number", COLUMN_PLACE, .top_unit = FIRST_ROWS},
+    {"rank", COLUMN_RISING, .top_unit = FIRST_RANKS},
+    {"dense_rank", COLUMN_RISING, .top_unit = FIRST_CLASSES},
+    {"max_rank", COLUMN_RISING, .top_unit = FIRST_ROWS},
     {"avg_rank", .kind = COLUMN_REAL},
     {"percent_rank", .kind = COLUMN_REAL},
     {"cume_dist", .kind = COLUMN_REAL},
 };
+
+ResultColumn idemp_rank_column(RankKind kind) {
+  return rank_columns[FIRST_RANK + kind];
+}
 
 const TableFunction idemp_rank_function = {
     .name = "idemp_rank",

@@ -36,8 +36,8 @@ static Value sort_cell(const Result *result, int column, size_t place) {
 const TableFunction idemp_sort_function = {
     .name = "idemp_sort",
     .usage = "idemp_sort(list [, order]) or idemp_sort(table, order)",
-    .columns =
-        (const ResultColumn[]){{"pos", COLUMN_PLACE, FIRST_ROWS}, {"value", .kind = COLUMN_VALUE}},
+    .columns = (const ResultColumn[]){{"pos", COLUMN_PLACE, .top_unit = FIRST_ROWS},
+                                      {"value", .kind = COLUMN_VALUE}},
     .column_count = SORT_COLUMNS,
     .arguments = {"idemp_source", "idemp_order"},
     .reads_tables = true,
@@ -50,9 +50,13 @@ const TableFunction idemp_sort_function = {
 static int compute_counts(Call *call, const Demand *demand, Result *result) {
   Sorted *sorted = (Sorted *)result;
   int rc = compute_sort(call, demand, result);
-  for (size_t place = 0; place < sorted->values.keys.count && rc == SQLITE_OK; place++)
-    if (starts_class(&sorted->values, place))
+  const Column *values = &sorted->values;
+  for (size_t place = 0, steps = 0; place < values->keys.count && rc == SQLITE_OK; place++) {
+    if (starts_class(values, place))
       rc = append_key(call, &sorted->starts, (int64_t)place);
+    if (rc == SQLITE_OK && values->form == CELL_KEYS)
+      rc = poll_after_value(call, &steps, value_at(values, place));
+  }
   result->count = sorted->starts.count;
   return rc;
 }
@@ -73,7 +77,7 @@ const TableFunction idemp_counts_function = {
     .name = "idemp_counts",
     .usage = "idemp_counts(list [, order]) or idemp_counts(table, order)",
     .columns =
-        (const ResultColumn[]){{"value", .kind = COLUMN_VALUE}, {"count", .kind = COLUMN_VALUE}},
+        (const ResultColumn[]){{"value", .kind = COLUMN_VALUE}, {"count", .kind = COLUMN_INTEGER}},
     .column_count = COUNTS_COLUMNS,
     .arguments = {"idemp_source", "idemp_order"},
     .reads_tables = true,

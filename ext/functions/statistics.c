@@ -64,23 +64,28 @@ static Value mode_of(const Population *sorted) {
   return number_at(sorted, mode_place);
 }
 
+/* Rounded by itself: whatever its flags, no compiler can fuse it with the sum that it goes into. */
+static double rounded_product(double a, double b) {
+  volatile double product = a * b;
+  return product;
+}
+
 /* Both percentiles use the arithmetic of SQLite's percentile extension, so as to equal it. */
 static Value percentile_disc_of(const Population *sorted) {
   return number_at(sorted, (size_t)(sorted->fraction * (double)(size_of(sorted) - 1)));
 }
 
 static Value interpolate(const Population *sorted, double fraction) {
-  double place = fraction * (double)(size_of(sorted) - 1);
+  double place = rounded_product(fraction, (double)(size_of(sorted) - 1));
   size_t below = (size_t)place;
   double part = place - (double)below;
   double low = real_at(sorted, below);
   double high = part > 0 ? real_at(sorted, below + 1) : low;
   if (low == high)
     return real_value(low);
-  /* A statement for each step, so that it is rounded alike on every processor. */
   double gap = high - low;
-  double rise = gap * part;
-  return real_value(isinf(gap) ? low * (1 - part) + high * part : low + rise);
+  return real_value(isinf(gap) ? rounded_product(low, 1 - part) + rounded_product(high, part)
+                               : low + rounded_product(gap, part));
 }
 
 static Value percentile_cont_of(const Population *sorted) {

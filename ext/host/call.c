@@ -1,5 +1,7 @@
 #include "host/call.h"
 
+#include "host/features.h"
+
 #include <stdarg.h>
 
 int idemp_fail(Call *call, int code, const char *format, ...) {
@@ -14,10 +16,14 @@ int idemp_fail(Call *call, int code, const char *format, ...) {
   return call->message ? code : SQLITE_NOMEM;
 }
 
-/* sqlite3_is_interrupted needs 3.41, but every version's parser tests the same flag. */
+/* Where the host cannot be asked, its parser tests the same flag. */
 int idemp_check_interrupt(Call *call) {
   sqlite3_stmt *nothing = NULL;
-  int rc = sqlite3_prepare_v2(call->db, "", -1, &nothing, NULL);
+  bool is_interrupted;
+  int rc = !idemp_ask_interrupted(call->db, &is_interrupted)
+               ? sqlite3_prepare_v2(call->db, "", -1, &nothing, NULL)
+           : is_interrupted ? SQLITE_INTERRUPT
+                            : SQLITE_OK;
   return rc == SQLITE_OK ? rc : idemp_fail(call, rc, "%s", sqlite3_errstr(rc));
 }
 

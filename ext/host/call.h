@@ -23,6 +23,8 @@ typedef struct {
   sqlite3_stmt *echo;
   sqlite3_value *echoed;
   int encoding;
+
+  unsigned sound_collations; /* a bit for each that is known to mean what SQLite means by it */
 } Call;
 
 /* Frees all but the message. The call may be used again. */

@@ -1,20 +1,17 @@
 #include "host/schema_guard.h"
 
+#include "host/features.h"
 #include "host/statement.h"
-
-/* The values of sqlite3_txn_state. */
-enum { UNUSED_DATABASE, READ_DATABASE, WRITTEN_DATABASE };
 
 /* From here on, reading a generated column of a STRICT table looks at the schema too. */
 enum { READERS_USE_SCHEMA = 3050000 };
 
-/* sqlite3_txn_state came in 3.34; an older host is taken to be at risk. */
-static int state_of(sqlite3 *db, const char *schema) {
-#if SQLITE_VERSION_NUMBER >= 3034000
-  if (sqlite3_libversion_number() >= 3034000)
-    return sqlite3_txn_state(db, schema);
-#endif
-  return sqlite3_db_filename(db, schema) ? WRITTEN_DATABASE : UNUSED_DATABASE;
+/* A host that cannot tell is taken to be at risk. */
+static TransactionState state_of(sqlite3 *db, const char *schema) {
+  TransactionState state = idemp_transaction_state(db, schema);
+  if (state != UNKNOWN_TRANSACTION)
+    return state;
+  return sqlite3_db_filename(db, schema) ? WRITE_TRANSACTION : NO_TRANSACTION;
 }
 
 static int note_journal_mode(Call *call, sqlite3_stmt *row, void *guard) {
@@ -28,17 +25,17 @@ static int note_journal_mode(Call *call, sqlite3_stmt *row, void *guard) {
 static int note_journal(Call *call, sqlite3_stmt *row, void *guard) {
   const char *schema;
   int rc = idemp_column_text(call, row, 1, &schema);
-  if (rc != SQLITE_OK || state_of(call->db, schema) != WRITTEN_DATABASE)
+  if (rc != SQLITE_OK || state_of(call->db, schema) != WRITE_TRANSACTION)
     return rc;
   return idemp_query(call, note_journal_mode, guard, "PRAGMA \"%w\".journal_mode", schema);
 }
 
 int idemp_guard_schema(Call *call, SchemaGuard *guard) {
   *guard = (SchemaGuard){0};
-  int state = state_of(call->db, "temp");
-  bool at_risk = state == WRITTEN_DATABASE && idemp_count_statements(call->db).writing > 0;
+  TransactionState state = state_of(call->db, "temp");
+  bool at_risk = state == WRITE_TRANSACTION && idemp_count_statements(call->db).writing > 0;
   int rc = SQLITE_OK;
-  if (!at_risk && state >= READ_DATABASE && sqlite3_libversion_number() >= READERS_USE_SCHEMA)
+  if (!at_risk && state >= READ_TRANSACTION && sqlite3_libversion_number() >= READERS_USE_SCHEMA)
     rc = idemp_query(call, idemp_note_any_row, &at_risk,
                      "SELECT 1 FROM temp.sqlite_master WHERE upper(sql) GLOB '*(*AS*(*STRICT*'");
   if (rc == SQLITE_OK && at_risk)

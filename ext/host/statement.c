@@ -5,7 +5,12 @@
 int idemp_pass_on_error(Call *call, int rc) {
   if ((rc & 0xff) == SQLITE_NOMEM)
     return SQLITE_NOMEM;
-  return idemp_fail(call, sqlite3_extended_errcode(call->db), "%s", sqlite3_errmsg(call->db));
+  const char *cause = sqlite3_errmsg(call->db);
+  /* A call within a view has named itself, and one name is enough however deep it lies. */
+  size_t name = strspn(cause, "abcdefghijklmnopqrstuvwxyz_");
+  if (strncmp(cause, "idemp_", 6) == 0 && strncmp(cause + name, ": ", 2) == 0)
+    cause += name + 2;
+  return idemp_fail(call, sqlite3_extended_errcode(call->db), "%s", cause);
 }
 
 int idemp_refuse_ignored(Call *call, const char *what) {
@@ -38,19 +43,28 @@ int idemp_note_integer(Call *call, sqlite3_stmt *row, void *integer) {
   return SQLITE_DONE;
 }
 
-int idemp_fetch_row(Call *call, sqlite3_stmt *row, int count, Value *values) {
-  int rc = SQLITE_OK;
-  for (int i = 0; i < count && rc == SQLITE_OK; i++)
-    rc = fetch_value(call, sqlite3_column_value(row, i), DATABASE_ENCODING, &values[i]);
-  return rc;
-}
-
 int idemp_prepare_kept(sqlite3 *db, char *sql, sqlite3_stmt **statement) {
   int rc = sql ? sqlite3_prepare_v3(db, sql, -1, SQLITE_PREPARE_PERSISTENT | SQLITE_PREPARE_NO_VTAB,
                                     statement, NULL)
                : SQLITE_NOMEM;
   sqlite3_free(sql);
   return rc;
+}
+
+static void empty_statement_slot(void *slot) {
+  *(sqlite3_stmt **)slot = NULL;
+}
+
+int idemp_keep_statement(sqlite3 *db, sqlite3_stmt **slot, const char *format, ...) {
+  if (*slot)
+    return SQLITE_OK;
+  va_list arguments;
+  va_start(arguments, format);
+  int rc = idemp_prepare_kept(db, sqlite3_vmprintf(format, arguments), slot);
+  va_end(arguments);
+  return rc == SQLITE_OK
+             ? sqlite3_bind_pointer(*slot, 1, slot, "idemperm statement", empty_statement_slot)
+             : rc;
 }
 
 int idemp_end_statement(sqlite3_stmt *statement, int rc) {
@@ -103,7 +117,7 @@ StatementCount idemp_count_statements(sqlite3 *db) {
     if (sqlite3_stmt_busy(each)) {
       count.unfinished++;
       count.unfinished_writes += !sqlite3_stmt_readonly(each);
-      count.writing += !sqlite3_stmt_readonly(each) && sqlite3_data_count(each) == 0;
+      count.writing += is_writing(each);
     }
   }
   return count;

@@ -2,7 +2,7 @@
 #ifndef IDEMP_HOST_STATEMENT_H
 #define IDEMP_HOST_STATEMENT_H
 
-#include "host/value.h"
+#include "host/call.h"
 
 /* Called with each row. Anything but SQLITE_OK ends the query; SQLITE_DONE does so as a success. */
 typedef int RowHandler(Call *call, sqlite3_stmt *row, void *context);
@@ -16,14 +16,22 @@ int idemp_execute(Call *call, const char *format, ...);
 /* Prepares a statement for many runs, and frees its text, which is NULL for want of memory. */
 int idemp_prepare_kept(sqlite3 *db, char *sql, sqlite3_stmt **statement);
 
+/*
+ * The same, unless *slot has one already. Some hosts finalize every statement that they can find,
+ * which empties the slot by way of the parameter ?1. So the SQL must have that; it reads as NULL.
+ */
+int idemp_keep_statement(sqlite3 *db, sqlite3_stmt **slot, const char *format, ...);
+
+static inline void forget_statement(sqlite3_stmt **slot) {
+  sqlite3_finalize(*slot);
+  *slot = NULL;
+}
+
 /* Hands each row of a prepared statement to `handler`, and resets it. */
 int idemp_each_row(Call *call, sqlite3_stmt *statement, RowHandler *handler, void *context);
 
 /* Resets a statement, which may be NULL. Returns `rc`, but SQLITE_OK for a step that went well. */
 int idemp_end_statement(sqlite3_stmt *statement, int rc);
-
-/* Fetches the first columns of a row, with text untouched. */
-int idemp_fetch_row(Call *call, sqlite3_stmt *row, int count, Value *values);
 
 /* The errors after which SQLite rolls back the transaction itself. */
 static inline bool is_fatal(int rc) {
@@ -49,10 +57,16 @@ int idemp_column_text(Call *call, sqlite3_stmt *row, int column, const char **te
 /* The same, into a copy that replaces *copy. */
 int idemp_copy_column(Call *call, sqlite3_stmt *row, int column, char **copy);
 
+/* A statement does all its writing before its first row. */
+static inline bool is_writing(sqlite3_stmt *statement) {
+  return sqlite3_stmt_busy(statement) && !sqlite3_stmt_readonly(statement) &&
+         sqlite3_data_count(statement) == 0 && sqlite3_sql(statement); /* a BLOB handle has none */
+}
+
 typedef struct {
   int unfinished;
   int unfinished_writes;
-  int writing; /* a statement does all its writing before its first row */
+  int writing;
 } StatementCount;
 
 /* Counts those of the whole connection. */

@@ -30,6 +30,13 @@ int idemp_fetch_bytes(Call *call, sqlite3_value *from, int type, int encoding, V
   return bytes ? SQLITE_OK : SQLITE_NOMEM;
 }
 
+int idemp_fetch_row(Call *call, sqlite3_stmt *row, int count, Value *values) {
+  int rc = SQLITE_OK;
+  for (int i = 0; i < count && rc == SQLITE_OK; i++)
+    rc = fetch_value(call, sqlite3_column_value(row, i), DATABASE_ENCODING, &values[i]);
+  return rc;
+}
+
 /* A copy for SQLite to take over. It drops a first byte-order mark, so UTF-16 is given one. */
 static char *marked_copy(Value text) {
   char *copy = sqlite3_malloc64((sqlite3_uint64)text.size + 2);

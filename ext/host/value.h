@@ -48,6 +48,15 @@ static inline bool has_bytes(Value value) {
   return value.type == SQLITE_TEXT || value.type == SQLITE_BLOB;
 }
 
+/* As poll_interrupt, for a loop whose work goes by the size of each value. *steps begins at 0. */
+static inline int poll_after_value(Call *call, size_t *steps, Value value) {
+  *steps += 1 + value.size / BYTES_A_STEP;
+  if (*steps < POLL_STEPS)
+    return SQLITE_OK;
+  *steps = 0;
+  return idemp_check_interrupt(call);
+}
+
 /* For fetching text untouched, in the database's own encoding. Only this one needs the Call. */
 enum { DATABASE_ENCODING = 0 };
 
@@ -66,6 +75,9 @@ static inline int fetch_value(Call *call, sqlite3_value *from, int encoding, Val
   return SQLITE_OK;
 }
 
+/* Fetches the first columns of a row, with text untouched. */
+int idemp_fetch_row(Call *call, sqlite3_stmt *row, int count, Value *values);
+
 void idemp_result_bytes(sqlite3_context *context, Value value);
 
 static inline void result_value(sqlite3_context *context, Value value) {
@@ -80,8 +92,7 @@ static inline void result_value(sqlite3_context *context, Value value) {
 /* Binds a copy. */
 int idemp_bind_value(sqlite3_stmt *statement, int parameter, Value value);
 
-/* For UTF-8 that SQLite made of UTF-16. On its own way back, it replaces what is not a character.
- */
+/* For UTF-8 that SQLite made of UTF-16. Its own way back replaces what is not a character. */
 int idemp_bind_as_utf16(sqlite3_stmt *statement, int parameter, Value text);
 
 int idemp_database_encoding(Call *call, int *encoding);

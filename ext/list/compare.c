@@ -5,7 +5,26 @@ const char *idemp_collation_name(Collation collation) {
   return names[collation];
 }
 
+static int compare_bytes(void *data, int a_size, const void *a, int b_size, const void *b) {
+  (void)data;
+  int size = a_size < b_size ? a_size : b_size;
+  int order = size > 0 ? memcmp(a, b, (size_t)size) : 0;
+  return order ? order : a_size - b_size;
+}
+
+/* Once for each encoding, so that SQLite converts no text for it. */
+int idemp_register_value_collation(sqlite3 *db, bool removing) {
+  int rc = SQLITE_OK;
+  for (int encoding = SQLITE_UTF8; encoding <= SQLITE_UTF16BE && (rc == SQLITE_OK || removing);
+       encoding++)
+    rc = sqlite3_create_collation(db, VALUE_COLLATION, encoding, NULL,
+                                  removing ? NULL : compare_bytes);
+  return rc;
+}
+
 bool idemp_collation_named(const char *name, Collation *collation) {
+  if (sqlite3_stricmp(name, VALUE_COLLATION) == 0)
+    name = idemp_collation_name(COLLATE_BINARY);
   for (Collation each = 0; each < COLLATIONS; each++) {
     if (sqlite3_stricmp(name, idemp_collation_name(each)) == 0) {
       *collation = each;

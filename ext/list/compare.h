@@ -9,6 +9,14 @@ typedef enum { COLLATE_BINARY, COLLATE_NOCASE, COLLATE_RTRIM, COLLATIONS } Colla
 
 const char *idemp_collation_name(Collation collation);
 
+/*
+ * The collation of a function's `value`: BINARY, by another name. Under BINARY itself SQLite takes
+ * `value = '07'` to mean that value is 7, and puts 7 in its place in the rest of the WHERE clause.
+ */
+#define VALUE_COLLATION "idemp_binary"
+
+int idemp_register_value_collation(sqlite3 *db, bool removing);
+
 /* In any letter case. False for any other name. */
 bool idemp_collation_named(const char *name, Collation *collation);
 

@@ -4,21 +4,28 @@
  */
 #include "list/decimal.h"
 
+#include "list/compare.h"
 #include "list/reading.h"
 
 #include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+enum {
+  MOST_PRINTED_DIGITS = 30,
+  /* No number halfway between two REALs has more, so of further digits only "any but 0" matters. */
+  DECISIVE_DIGITS = 768,
+};
+
 /* The number d.ddd times ten to the exponent. */
 typedef struct {
   bool negative;
-  char digits[EXACT_DIGITS + 1];
+  char digits[MOST_PRINTED_DIGITS + 1];
   int count;
   long exponent;
 } Scientific;
 
-/* The text ends in an exponent, and has at most EXACT_DIGITS before that. */
+/* The text ends in an exponent, and has at most MOST_PRINTED_DIGITS before that. */
 static Scientific scientific_of(const char *text) {
   Scientific number = {.negative = *text == '-'};
   for (; *text != 'e'; text++)
@@ -28,20 +35,12 @@ static Scientific scientific_of(const char *text) {
   return number;
 }
 
-static double nearest_real(const Scientific *number) {
-  char text[PRINTED_REAL_BYTES + 16];
-  snprintf(text, sizeof text, "%s%se%ld", number->negative ? "-" : "", number->digits,
-           number->exponent - number->count + 1);
-  return strtod(text, NULL);
-}
-
 static void print_scientific(Scientific number, char *text) {
-  bool is_exact = number.count == EXACT_DIGITS;
-  while (!is_exact && number.count > 1 && number.digits[number.count - 1] == '0')
+  while (number.count > 1 && number.digits[number.count - 1] == '0')
     number.digits[--number.count] = '\0';
   const char *sign = number.negative ? "-" : "";
   int whole = (int)number.exponent + 1;
-  if (is_exact || whole < -4 || whole >= number.count)
+  if (whole < -4 || whole >= number.count)
     sqlite3_snprintf(PRINTED_REAL_BYTES, text, "%s%c%s%se%ld", sign, number.digits[0],
                      number.count > 1 ? "." : "", number.digits + 1, number.exponent);
   else if (whole <= 0)
@@ -51,39 +50,78 @@ static void print_scientific(Scientific number, char *text) {
                      number.digits + whole);
 }
 
-int idemp_print_real(Call *call, double real, char text[PRINTED_REAL_BYTES]) {
-  Value number = number_of_real(real);
-  if (number.type == SQLITE_INTEGER)
-    sqlite3_snprintf(PRINTED_REAL_BYTES, text, "%lld.0", (long long)number.integer);
-  else if (real > DBL_MAX || real < -DBL_MAX)
-    sqlite3_snprintf(PRINTED_REAL_BYTES, text, real < 0 ? "-9e999" : "9e999");
-  if (number.type == SQLITE_INTEGER || real > DBL_MAX || real < -DBL_MAX)
-    return SQLITE_OK;
-
-  static const int digit_counts[] = {15, 16, 17, 19, EXACT_DIGITS};
-  for (const int *count = digit_counts;; count++) {
-    char printed[PRINTED_REAL_BYTES + 16];
-    snprintf(printed, sizeof printed, "%.*e", *count - 1, real);
-    Scientific rounded = scientific_of(printed);
-    print_scientific(rounded, text);
-    if (*count == EXACT_DIGITS)
-      return SQLITE_OK;
-    if (nearest_real(&rounded) != real)
+/* The text spells a number that is not 0. */
+static double nearest_real(const char *at, const char *end) {
+  char plain[DECISIVE_DIGITS + 32];
+  size_t count = 0;
+  int64_t exponent = 0;
+  bool is_negative = false;
+  bool is_after_point = false;
+  for (; at < end && *at != 'e' && *at != 'E'; at++) {
+    is_negative |= *at == '-';
+    is_after_point |= *at == '.';
+    if (!is_digit(*at))
       continue;
-    Value read = text_value(text, strlen(text));
-    int rc = idemp_read_text(call, &read, NULL);
-    if (rc != SQLITE_OK || (read.type == SQLITE_FLOAT && read.real == real))
-      return rc;
+    exponent -= is_after_point;
+    if (count > DECISIVE_DIGITS) {
+      plain[DECISIVE_DIGITS] = (char)(*at == '0' ? plain[DECISIVE_DIGITS] : '1');
+      exponent++;
+    } else if (count > 0 || *at != '0') {
+      plain[count++] = *at;
+    }
+  }
+  exponent += idemp_parse_exponent(at, end);
+  sqlite3_snprintf((int)(sizeof plain - count), plain + count, "e%lld", (long long)exponent);
+  double real = strtod(plain, NULL);
+  return is_negative ? -real : real;
+}
+
+Value idemp_read_exactly(Value text) {
+  const char *start = (const char *)text.bytes;
+  int64_t integer = 0;
+  switch (idemp_parse_number(start, text.size, &integer)) {
+  case SPELLS_INTEGER:
+    return integer_value(integer);
+  case SPELLS_REAL:
+    return number_of_real(nearest_real(start, start + text.size));
+  case SPELLS_BLANK:
+    return null_value();
+  default:
+    return text;
   }
 }
 
-bool idemp_read_exact_real(const char *text, size_t length, double *real) {
-  size_t exponent_at = (*text == '-') + (size_t)EXACT_DIGITS + 1;
-  if (length <= exponent_at || length > exponent_at + strlen("e-324") || text[exponent_at] != 'e' ||
-      text[exponent_at - EXACT_DIGITS] != '.' ||
-      idemp_parse_number(text, length, &(int64_t){0}) != SPELLS_REAL)
-    return false;
-  Scientific number = scientific_of(text);
-  *real = nearest_real(&number);
-  return true;
+static void print_digits(double real, int count, char text[PRINTED_REAL_BYTES]) {
+  char printed[PRINTED_REAL_BYTES + 16];
+  Value number = number_of_real(real);
+  if (number.type == SQLITE_INTEGER) {
+    sqlite3_snprintf(PRINTED_REAL_BYTES, text, "%lld.0", (long long)number.integer);
+  } else if (real > DBL_MAX || real < -DBL_MAX) {
+    sqlite3_snprintf(PRINTED_REAL_BYTES, text, real < 0 ? "-9e999" : "9e999");
+  } else {
+    snprintf(printed, sizeof printed, "%.*e", count - 1, real);
+    print_scientific(scientific_of(printed), text);
+  }
+}
+
+static bool is_same_number(Value read, double real) {
+  return compare_values(read, real_value(real), COLLATE_BINARY) == 0;
+}
+
+void idemp_print_real(double real, char text[PRINTED_REAL_BYTES]) {
+  for (int count = 15;; count++) {
+    print_digits(real, count, text);
+    if (count == 17 || is_same_number(idemp_read_exactly(text_value(text, strlen(text))), real))
+      return;
+  }
+}
+
+int idemp_print_literal(Call *call, double real, char text[PRINTED_REAL_BYTES]) {
+  for (int count = 15;; count++) {
+    print_digits(real, count, text);
+    Value read = text_value(text, strlen(text));
+    int rc = idemp_read_text(call, &read, NULL);
+    if (rc != SQLITE_OK || count == MOST_PRINTED_DIGITS || is_same_number(read, real))
+      return rc;
+  }
 }

@@ -1,22 +1,24 @@
 /*
- * REALs in JSON, so that each reads back the same. SQLite's conversion from text is the rule for
- * reading, but it can be off in the last place, and near 1e-300 some REALs are out of its reach.
- * Those are printed with EXACT_DIGITS, and a number of that many digits is rounded exactly.
+ * REALs in JSON. SQLite's conversions to and from text can be off in the last place, and differ
+ * between versions. An index may hold what a function made of a list, so these round exactly.
  */
 #ifndef IDEMP_LIST_DECIMAL_H
 #define IDEMP_LIST_DECIMAL_H
 
 #include "host/value.h"
 
-enum { EXACT_DIGITS = 30, PRINTED_REAL_BYTES = EXACT_DIGITS + 16 };
+enum { PRINTED_REAL_BYTES = 48 };
 
 /*
- * Writes the shortest spelling that will do, and a NUL. In any locale it has a point or an
- * exponent.
+ * Writes the fewest digits from 15 to 17 that read back the same, and a NUL. In any locale it has a
+ * point or an exponent.
  */
-int idemp_print_real(Call *call, double real, char text[PRINTED_REAL_BYTES]);
+void idemp_print_real(double real, char text[PRINTED_REAL_BYTES]);
 
-/* Reads a JSON number if it is of the form d.ddde-x with EXACT_DIGITS. */
-bool idemp_read_exact_real(const char *text, size_t length, double *real);
+/* The same, with as many digits as this SQLite needs in order to read it back. */
+int idemp_print_literal(Call *call, double real, char text[PRINTED_REAL_BYTES]);
+
+/* As idemp_read_text, for UTF-8, but a REAL is the nearest one. */
+Value idemp_read_exactly(Value text);
 
 #endif

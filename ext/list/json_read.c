@@ -15,6 +15,7 @@ typedef struct {
   Call *call;
   Column *values;
   Buffer unescaped;
+  size_t steps;
   const char *start;
   const char *at;
   const char *end; /* at a NUL, so every scan below stops without testing for it */
@@ -97,10 +98,7 @@ static int take_json_element(JsonReader *reader, Value *element) {
   const char *text = reader->at;
   reader->at = end_of_number(text);
   *element = text_value(text, (size_t)(reader->at - text));
-  double real;
-  if (element->size > EXACT_DIGITS && idemp_read_exact_real(text, element->size, &real)) {
-    *element = real_value(real);
-  } else if (*text == '"') {
+  if (*text == '"') {
     text = ++reader->at;
     while (reader->at < reader->end && *reader->at != '"')
       reader->at += *reader->at == '\\' && reader->at + 1 < reader->end ? 2 : 1;
@@ -123,14 +121,15 @@ static int read_json_element(JsonReader *reader) {
   Value value = written;
   if (rc == SQLITE_OK && is_string && memchr(value.bytes, '\\', value.size))
     rc = unescape_string(reader, &value);
-  if (rc == SQLITE_OK)
-    rc = read_number(reader->call, &value, NULL);
   if (rc != SQLITE_OK)
     return rc;
+  if (value.type == SQLITE_TEXT)
+    value = idemp_read_exactly(value);
   if (has_bytes(value))
     return idemp_refuse_number(reader->call, written, "the list", "position",
                                (int64_t)reader->values->keys.count + 1);
-  return append_value(reader->call, reader->values, value);
+  rc = append_value(reader->call, reader->values, value);
+  return rc == SQLITE_OK ? poll_after_value(reader->call, &reader->steps, written) : rc;
 }
 
 static int read_json_array(JsonReader *reader) {
@@ -143,8 +142,6 @@ static int read_json_array(JsonReader *reader) {
     reader->at += !first;
     skip_json_spaces(reader);
     int rc = read_json_element(reader);
-    if (rc == SQLITE_OK)
-      rc = poll_interrupt(reader->call, reader->values->keys.count);
     if (rc != SQLITE_OK)
       return rc;
     skip_json_spaces(reader);

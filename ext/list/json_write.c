@@ -56,20 +56,19 @@ static int write_integers(Call *call, const Keys *keys, Buffer *out) {
 
 static int write_decimals(Call *call, const Column *values, Buffer *out) {
   int rc = buffer_append(out, "[", 1);
-  for (size_t row = 0; row < values->keys.count && rc == SQLITE_OK; row++) {
+  for (size_t row = 0, steps = 0; row < values->keys.count && rc == SQLITE_OK; row++) {
     char text[1 + PRINTED_REAL_BYTES] = ",null";
     Value value = value_at(values, row);
     if (value.type == SQLITE_INTEGER)
       sqlite3_snprintf(PRINTED_REAL_BYTES, text + 1, "%lld", (long long)value.integer);
     else if (value.type == SQLITE_FLOAT)
-      rc = idemp_print_real(call, value.real, text + 1);
+      idemp_print_real(value.real, text + 1);
     const char *start = row == 0 ? text + 1 : text;
-    if (rc == SQLITE_OK)
-      rc = buffer_append(out, start, strlen(start));
+    rc = buffer_append(out, start, strlen(start));
     if (rc == SQLITE_OK)
       rc = idemp_check_length(call, out->size + 1);
     if (rc == SQLITE_OK)
-      rc = poll_interrupt(call, row);
+      rc = poll_after_value(call, &steps, text_value(text, sizeof text));
   }
   return rc == SQLITE_OK ? buffer_append(out, "]", 1) : rc;
 }

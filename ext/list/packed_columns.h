@@ -2,7 +2,8 @@
 #ifndef IDEMP_LIST_PACKED_COLUMNS_H
 #define IDEMP_LIST_PACKED_COLUMNS_H
 
-#include "list/packed.h"
+#include "list/column.h"
+#include "list/packed_envelope.h"
 
 typedef enum { HOLDS_LIST = 1, HOLDS_ROWS = 2 } PackedContents;
 

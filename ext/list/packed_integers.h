@@ -2,7 +2,8 @@
 #ifndef IDEMP_LIST_PACKED_INTEGERS_H
 #define IDEMP_LIST_PACKED_INTEGERS_H
 
-#include "list/packed.h"
+#include "list/list.h"
+#include "list/packed_envelope.h"
 #include "sort/bytes.h"
 
 enum { BASE_BYTES = 8 };

@@ -62,6 +62,12 @@ static bool read_exponent(const char **at, const char *end, Decimal *decimal) {
   return *at > first;
 }
 
+int64_t idemp_parse_exponent(const char *at, const char *end) {
+  Decimal decimal = {0};
+  read_exponent(&at, end, &decimal);
+  return decimal.exponent;
+}
+
 static bool to_integer(Decimal decimal, bool negative, int64_t *integer) {
   *integer = 0;
   if (decimal.digits == 0 && !decimal.overflowed)

@@ -29,6 +29,9 @@ typedef enum {
 /* Reads a whole number exactly, never by way of a double. */
 Spelled idemp_parse_number(const char *text, size_t length, int64_t *integer);
 
+/* The power of ten in an exponent such as "e-7", or 0 if none begins here. It cannot overflow. */
+int64_t idemp_parse_exponent(const char *at, const char *end);
+
 /* A REAL that is whole reads as the INTEGER that it equals. */
 static inline Value number_of_real(double real) {
   bool is_whole = real >= -0x1p63 && real < 0x1p63 && (double)(int64_t)real == real;

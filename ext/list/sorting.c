@@ -1,6 +1,6 @@
 #include "list/sorting.h"
 
-#include "list/spelling.h"
+#include "list/sort_key.h"
 #include "sort/strings.h"
 
 /* A Sorter with scratch from SQLite, which stops when its call is interrupted. */
@@ -82,17 +82,18 @@ static int order_by_keys(Call *call, const Column *column, Direction direction, 
 
 static int spell_column(Call *call, const Column *column, Column *spelled) {
   Buffer spelling = {0};
+  size_t steps = 0;
   int rc = SQLITE_OK;
   for (size_t row = 0; row < column->keys.count && rc == SQLITE_OK; row++) {
     Value value = value_at(column, row);
     spelling.size = 0;
-    rc = idemp_spell(&spelling, value, column->collation);
+    rc = idemp_encode(&spelling, value, column->collation);
     if (value.type != SQLITE_NULL)
       value = bytes_value(SQLITE_BLOB, 0, spelling.bytes, spelling.size);
     if (rc == SQLITE_OK)
       rc = append_value(call, spelled, value);
     if (rc == SQLITE_OK)
-      rc = poll_interrupt(call, row);
+      rc = poll_after_value(call, &steps, value);
   }
   buffer_free(&spelling);
   return rc;
@@ -119,10 +120,11 @@ int idemp_column_rearrange(Call *call, Column *column, const int64_t *order, siz
   n = smaller(n, old.keys.count);
   *column = column_like(&old);
   int rc = idemp_keys_reserve(call, &column->keys, n);
-  for (size_t place = 0; place < n && rc == SQLITE_OK; place++) {
-    rc = append_value(call, column, value_in_order(&old, order, place));
+  for (size_t place = 0, steps = 0; place < n && rc == SQLITE_OK; place++) {
+    Value value = value_in_order(&old, order, place);
+    rc = append_value(call, column, value);
     if (rc == SQLITE_OK)
-      rc = poll_interrupt(call, place);
+      rc = poll_after_value(call, &steps, value);
   }
   idemp_column_free(&old);
   return rc;

@@ -1,8 +1,11 @@
 #include "ranking/lifecycle.h"
 
 #include "host/statement.h"
-#include "ranking/follow.h"
-#include "ranking/survey.h"
+#include "ranking/schema/declaration.h"
+#include "ranking/schema/description.h"
+#include "ranking/schema/triggers.h"
+#include "ranking/write/commit.h"
+#include "ranking/write/upkeep.h"
 
 enum { SCHEMA_ARGV = 1, NAME_ARGV, TABLE_ARGV, ORDER_ARGV, ARGV_COUNT };
 
@@ -20,37 +23,65 @@ static int take_arguments_of(Call *call, Ranking *ranking, int argc, const char 
                       "expected 2 arguments, and found %d; write " RANKING_MODULE
                       "(table, 'order'), as in " RANKING_MODULE "(scores, 'points DESC, seconds')",
                       argc - TABLE_ARGV);
+  ranking->follower =
+      (Follower){&ranking->definition, &ranking->shadow, .log.shadow = &ranking->shadow};
   int rc = idemp_shadow_open(&ranking->shadow, call->db, argv[SCHEMA_ARGV], argv[NAME_ARGV]);
   if (rc == SQLITE_OK)
-    rc = copy_argument(argv[TABLE_ARGV], &ranking->table_argument);
-  return rc == SQLITE_OK ? copy_argument(argv[ORDER_ARGV], &ranking->order_argument) : rc;
+    rc = copy_argument(argv[TABLE_ARGV], &ranking->definition.table);
+  return rc == SQLITE_OK ? copy_argument(argv[ORDER_ARGV], &ranking->definition.order) : rc;
 }
 
-/* Finds the table and its columns by the names that the ranking was created with. */
-static int follow_arguments(Call *call, const Ranking *ranking, Followed *followed) {
-  int rc =
-      idemp_table_open(call, ranking->shadow.schema, ranking->table_argument, &followed->table);
-  return rc == SQLITE_OK
-             ? idemp_table_choose_columns(call, &followed->table, ranking->order_argument,
-                                          followed->columns, &followed->column_count)
-             : rc;
+/* ---- Its columns ---- */
+
+static int begin_columns(Definition *definition) {
+  idemp_layout_release(definition->declared);
+  return (definition->declared = idemp_layout_new()) ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-static int lay_out_as_table(Call *call, Ranking *ranking, Followed *followed) {
-  int rc = follow_arguments(call, ranking, followed);
-  for (int i = 0; i < followed->column_count && rc == SQLITE_OK; i++)
-    rc = idemp_layout_add(&ranking->layout, followed->table.columns[followed->columns[i]].ranked);
-  return rc == SQLITE_OK ? idemp_layout_finish(call, &ranking->layout, ranking->order_argument)
-                         : rc;
+static int lay_out_as_table(Call *call, Ranking *ranking, RankedTable *table) {
+  Definition *definition = &ranking->definition;
+  int rc = begin_columns(definition);
+  if (rc == SQLITE_OK)
+    rc = idemp_table_open(call, ranking->shadow.schema, definition->table, table);
+  if (rc == SQLITE_OK)
+    rc = idemp_table_rank_by(call, table, definition->order);
+  for (int i = 0; i < table->ranked_count && rc == SQLITE_OK; i++)
+    rc = idemp_layout_add(definition->declared, table->columns[table->ranked[i]].ranked);
+  return rc == SQLITE_OK ? idemp_layout_finish(call, definition->declared, definition->order) : rc;
 }
 
-/*
- * Triggers may write to it, whatever PRAGMA trusted_schema says: an event can only bring it up to
- * date.
- */
+static int add_described_columns(Call *call, const Shadow *shadow, Layout *layout) {
+  Description description = {0};
+  int rc = idemp_description_read(call, shadow->schema, shadow->name, &description);
+  if (rc == SQLITE_OK)
+    rc = idemp_description_update(call->db, shadow->schema, &description);
+  for (int i = 0; i < description.column_count && rc == SQLITE_OK; i++)
+    rc = idemp_layout_add(layout, description.columns[i]);
+  pool_free(&description.pool);
+  return rc;
+}
+
+/* Whether a collation has been redefined is asked later, when the table is read. */
+static int lay_out_as_stored(Call *call, Ranking *ranking) {
+  Definition *definition = &ranking->definition;
+  bool has_log = false;
+  bool has_columns = false;
+  int rc = begin_columns(definition);
+  if (rc == SQLITE_OK)
+    rc = idemp_shadow_has_table(&ranking->shadow, "idemp_%s_log", NULL, &has_log);
+  if (rc == SQLITE_OK && !has_log)
+    rc = idemp_shadow_has_table(&ranking->shadow, "%s_columns", "key_collation", &has_columns);
+  if (rc == SQLITE_OK)
+    rc = (has_columns ? idemp_format_1_read_columns : add_described_columns)(call, &ranking->shadow,
+                                                                             definition->declared);
+  call->sound_collations = ~0U;
+  return rc == SQLITE_OK ? idemp_layout_finish(call, definition->declared, definition->order) : rc;
+}
+
+/* Triggers and views may use it, whatever PRAGMA trusted_schema says. */
 static int declare_columns(Call *call, Ranking *ranking) {
-  char *declaration =
-      idemp_layout_declaration(&ranking->layout, ranking->shadow.name, &ranking->command_column);
+  char *declaration = idemp_declaration_sql(ranking->definition.declared, ranking->shadow.name,
+                                            &ranking->command_column);
   if (!declaration)
     return SQLITE_NOMEM;
   int rc = sqlite3_declare_vtab(call->db, declaration);
@@ -59,164 +90,134 @@ static int declare_columns(Call *call, Ranking *ranking) {
                          : idemp_pass_on_error(call, rc);
 }
 
-/* The trees come first, since they are what may be refused. */
-static int fill_and_follow(Call *call, Ranking *ranking, Followed *followed, Survey *survey) {
-  const Shadow *shadow = &ranking->shadow;
-  RankingState state = {RANKING_FORMAT, ranking->layout.encoding, followed->table.schema_row,
-                        followed->table.root_page};
-  sqlite3_int64 users_rowid = sqlite3_last_insert_rowid(call->db);
-  int rc = idemp_ranking_build(call, ranking, followed, survey);
-  if (rc == SQLITE_OK)
-    rc = idemp_shadow_describe(call, shadow, &ranking->layout, state);
-  if (rc == SQLITE_OK && !survey)
-    rc = idemp_triggers_drop(call, shadow->schema, shadow->name);
-  if (rc == SQLITE_OK)
-    rc = idemp_triggers_create(call, shadow->name, ranking->layout.key_count, followed);
-  sqlite3_set_last_insert_rowid(call->db, users_rowid);
-  return rc;
-}
-
-int idemp_ranking_create(Call *call, Ranking *ranking, int argc, const char *const *argv) {
-  Followed followed = {0};
-  Survey *survey = NULL;
-  int rc = take_arguments_of(call, ranking, argc, argv);
-  if (rc == SQLITE_OK)
-    rc = lay_out_as_table(call, ranking, &followed);
-  if (rc == SQLITE_OK)
-    rc = declare_columns(call, ranking);
-  if (rc == SQLITE_OK)
-    rc = idemp_shadow_create(call, &ranking->shadow, false);
-  if (rc == SQLITE_OK)
-    rc = (survey = idemp_survey_new(&ranking->layout))
-             ? fill_and_follow(call, ranking, &followed, survey)
-             : SQLITE_NOMEM;
-  sqlite3_free(survey);
-  idemp_table_close(&followed.table);
-  return rc;
-}
-
 static bool is_about_contents(int rc) {
   return (rc & 0xff) == SQLITE_ERROR || rc == SQLITE_CORRUPT_VTAB;
 }
 
-/*
- * SQLite cannot drop a table that it cannot open. So one that is unusable is opened without
- * columns.
- */
+/* SQLite cannot drop a table that it cannot open. So one that is unusable has no columns. */
 int idemp_ranking_connect(Call *call, Ranking *ranking, int argc, const char *const *argv) {
-  Layout *layout = &ranking->layout;
   int rc = take_arguments_of(call, ranking, argc, argv);
   if (rc != SQLITE_OK)
     return rc;
-  rc = idemp_shadow_read_columns(call, &ranking->shadow, layout);
-  if (rc == SQLITE_OK)
-    rc = idemp_layout_finish(call, layout, ranking->order_argument);
+  rc = lay_out_as_stored(call, ranking);
   if (is_about_contents(rc)) {
-    Followed followed = {0};
-    idemp_layout_free(layout);
-    rc = lay_out_as_table(call, ranking, &followed);
-    idemp_table_close(&followed.table);
+    RankedTable table = {0};
+    rc = lay_out_as_table(call, ranking, &table);
+    idemp_table_close(&table);
   }
   if (rc == SQLITE_OK)
     rc = declare_columns(call, ranking);
   if (!is_about_contents(rc))
     return rc;
-  idemp_layout_free(layout);
   ranking->defect =
       sqlite3_mprintf("%s cannot be opened, and can only be dropped (%s)", ranking->shadow.name,
                       call->message ? call->message : "its columns are damaged");
-  return ranking->defect ? declare_columns(call, ranking) : SQLITE_NOMEM;
+  rc = ranking->defect ? begin_columns(&ranking->definition) : SQLITE_NOMEM;
+  return rc == SQLITE_OK ? declare_columns(call, ranking) : rc;
 }
 
-static int read_own_triggers(Call *call, const Ranking *ranking, Followed *followed,
-                             bool *is_whole) {
-  return idemp_triggers_read(call, ranking->shadow.schema, ranking->shadow.name,
-                             ranking->layout.key_count, followed, is_whole);
-}
+/* ---- Creating ---- */
 
 /*
- * The triggers know the table's present names. Without them, those in the arguments are all there
- * is.
+ * A dump that is restored in defensive mode loses the ranking, but not its other objects. Those are
+ * taken over, where anything else with one of their names is an error.
  */
-static int find_table_again(Call *call, const Ranking *ranking, Followed *followed) {
-  int rc = read_own_triggers(call, ranking, followed, &(bool){false});
-  if (rc == SQLITE_OK && !followed->table.relation.name)
-    rc = follow_arguments(call, ranking, followed);
-  if (rc == SQLITE_OK && !idemp_table_fits(&followed->table, followed->columns,
-                                           followed->column_count, &ranking->layout))
-    rc = idemp_fail(call, SQLITE_ERROR,
-                    "the primary key of %s, or a ranked column's type or collation, has changed",
-                    followed->table.relation.name);
-  if (rc != SQLITE_ERROR)
-    return rc;
-  return idemp_fail(call, rc, "%s cannot be rebuilt, so drop it and create it again: %s",
-                    ranking->shadow.name, call->message + strlen(RANKING_MODULE ": "));
+static int has_remains(Call *call, const Shadow *shadow, bool *has) {
+  *has = false;
+  return idemp_query(
+      call, idemp_note_any_row, has,
+      "SELECT 1 FROM \"%w\".sqlite_master WHERE type = 'trigger' AND "
+      "name = 'idemp_%q_%s' COLLATE NOCASE AND tbl_name = 'idemp_%q_log' COLLATE NOCASE",
+      shadow->schema, shadow->name, idemp_trigger_suffix(AFTER_LOG_DELETE), shadow->name);
 }
 
-int idemp_ranking_rebuild(Call *call, Ranking *ranking) {
-  if (ranking->defect)
-    return idemp_fail(call, SQLITE_ERROR, "%s", ranking->defect);
-  Followed followed = {0};
-  int rc = find_table_again(call, ranking, &followed);
+static int create_objects(Call *call, Ranking *ranking, const RankedTable *table) {
+  const Shadow *shadow = &ranking->shadow;
+  const Layout *layout = ranking->definition.declared;
+  bool takes_over = false;
+  int encoding = 0;
+  int rc = has_remains(call, shadow, &takes_over);
+  if (rc == SQLITE_OK && takes_over)
+    rc = idemp_uninstall(call, shadow);
   if (rc == SQLITE_OK)
-    rc = idemp_shadow_create(call, &ranking->shadow, true);
+    rc = idemp_shadow_create(call, shadow, takes_over);
+  if (rc == SQLITE_OK && !(rc = idemp_database_encoding(call, &encoding)))
+    rc = idemp_shadow_write_format(call, shadow, encoding);
   if (rc == SQLITE_OK)
-    rc = idemp_shadow_read_state(call, &ranking->shadow, &(RankingState){0});
+    rc = idemp_log_create(call, &ranking->follower.log, layout->key_count, takes_over);
+  return rc == SQLITE_OK ? idemp_install(call, shadow->name, table, layout) : rc;
+}
+
+int idemp_ranking_create(Call *call, Ranking *ranking, int argc, const char *const *argv) {
+  sqlite3_int64 users_rowid = sqlite3_last_insert_rowid(call->db);
+  Follower *follower = &ranking->follower;
+  RankedTable table = {0};
+  Validator *validator = NULL;
+  int rc = take_arguments_of(call, ranking, argc, argv);
   if (rc == SQLITE_OK)
-    rc = fill_and_follow(call, ranking, &followed, NULL);
-  idemp_table_close(&followed.table);
+    rc = lay_out_as_table(call, ranking, &table);
+  if (rc == SQLITE_OK)
+    rc = declare_columns(call, ranking);
+  if (rc == SQLITE_OK)
+    rc = create_objects(call, ranking, &table);
+  if (rc == SQLITE_OK)
+    rc = idemp_follow_schema(call, follower);
+  if (rc == SQLITE_OK)
+    rc = (validator = idemp_validator_new(follower->link.layout))
+             ? idemp_store(call, follower, NULL, validator, &(bool){false})
+             : SQLITE_NOMEM;
+  sqlite3_free(validator);
+  idemp_table_close(&table);
+  sqlite3_set_last_insert_rowid(call->db, users_rowid);
   return rc;
 }
 
-/* A write that is not yet seen through would end in tables that are no longer there. */
-static int refuse_if_following(Call *call, const Ranking *ranking) {
-  return idemp_is_following(ranking)
-             ? idemp_fail(call, SQLITE_LOCKED, "%s is still following a write; commit that first",
-                          ranking->shadow.name)
-             : SQLITE_OK;
-}
+/* ---- Renaming and dropping ---- */
 
-/* SQLite opens the ranking anew under its new name. Triggers that were not whole stay gone. */
+/*
+ * SQLite opens the ranking anew under its new name. It gets new triggers, and those must not vouch
+ * for what the old ones missed: so it is refreshed first.
+ */
 int idemp_ranking_rename(Call *call, Ranking *ranking, const char *name) {
-  /* Besides the ALTER itself. It would end by writing to the tables under their old names. */
+  const Link *link = &ranking->follower.link;
+  /* Besides the ALTER itself. It would go on writing to the log under its old name. */
   if (idemp_count_statements(call->db).unfinished_writes > 1)
     return idemp_fail(call, SQLITE_LOCKED,
                       "%s cannot be renamed while another statement is writing; finish that first",
                       ranking->shadow.name);
-  Followed followed = {0};
-  bool is_whole = false;
-  int rc = ranking->defect ? idemp_fail(call, SQLITE_ERROR, "%s", ranking->defect)
-                           : refuse_if_following(call, ranking);
+  sqlite3_int64 users_rowid = sqlite3_last_insert_rowid(call->db);
+  int rc = refuse_defect(call, ranking);
   if (rc == SQLITE_OK)
-    rc = read_own_triggers(call, ranking, &followed, &is_whole);
-  is_whole = is_whole && idemp_table_fits(&followed.table, followed.columns, followed.column_count,
-                                          &ranking->layout);
+    rc = idemp_refresh_now(call, ranking);
   if (rc == SQLITE_OK)
-    rc = idemp_triggers_drop(call, ranking->shadow.schema, ranking->shadow.name);
+    rc = idemp_uninstall(call, &ranking->shadow);
   if (rc == SQLITE_OK)
     rc = idemp_shadow_rename(call, &ranking->shadow, name);
-  if (rc == SQLITE_OK && is_whole)
-    rc = idemp_triggers_create(call, name, ranking->layout.key_count, &followed);
-  idemp_table_close(&followed.table);
-  return rc;
+  if (rc == SQLITE_OK)
+    rc = idemp_execute(call, "ALTER TABLE \"%w\"." LOG_NAME " RENAME TO " LOG_NAME,
+                       ranking->shadow.schema, ranking->shadow.name, name);
+  sqlite3_set_last_insert_rowid(call->db, users_rowid);
+  return rc == SQLITE_OK ? idemp_install(call, name, &link->table, link->layout) : rc;
 }
 
 int idemp_ranking_drop(Call *call, Ranking *ranking) {
-  int rc = refuse_if_following(call, ranking);
+  const Shadow *shadow = &ranking->shadow;
+  int rc = idemp_shadow_drop(call, shadow);
   if (rc == SQLITE_OK)
-    rc = idemp_shadow_drop(call, &ranking->shadow);
-  return rc == SQLITE_OK ? idemp_triggers_drop(call, ranking->shadow.schema, ranking->shadow.name)
+    rc = idemp_uninstall(call, shadow);
+  return rc == SQLITE_OK ? idemp_execute(call, "DROP TABLE IF EXISTS \"%w\"." LOG_NAME,
+                                         shadow->schema, shadow->name)
                          : rc;
 }
 
 void idemp_ranking_free(Ranking *ranking) {
-  idemp_follower_free(ranking->follower);
-  idemp_link_forget(&ranking->link);
-  idemp_layout_free(&ranking->layout);
+  idemp_follower_close(&ranking->follower);
   idemp_shadow_close(&ranking->shadow);
-  sqlite3_free(ranking->table_argument);
-  sqlite3_free(ranking->order_argument);
+  idemp_layout_release(ranking->definition.declared);
+  sqlite3_free(ranking->definition.table);
+  sqlite3_free(ranking->definition.order);
   sqlite3_free(ranking->defect);
   sqlite3_free(ranking->base.zErrMsg);
+  release_connection(ranking->connection);
   sqlite3_free(ranking);
 }

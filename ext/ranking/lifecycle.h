@@ -1,4 +1,4 @@
-/* Creating, opening, rebuilding, renaming and dropping a ranking. */
+/* Creating, opening, renaming and dropping a ranking. */
 #ifndef IDEMP_RANKING_LIFECYCLE_H
 #define IDEMP_RANKING_LIFECYCLE_H
 
@@ -8,7 +8,6 @@
 int idemp_ranking_create(Call *call, Ranking *ranking, int argc, const char *const *argv);
 int idemp_ranking_connect(Call *call, Ranking *ranking, int argc, const char *const *argv);
 
-int idemp_ranking_rebuild(Call *call, Ranking *ranking);
 int idemp_ranking_rename(Call *call, Ranking *ranking, const char *name);
 int idemp_ranking_drop(Call *call, Ranking *ranking);
 

@@ -1,115 +1,71 @@
 /*
- * idemp_ranking: a table's ranks, stored and kept current.
+ * idemp_ranking: a table's ranks, stored. Two counted trees hold a record of every row: one in
+ * ranking order, and one by primary key. write/follower.c says how they stay right.
  *
- * Two counted trees hold a record of every row: one in ranking order, and one by primary key. The
- * second makes "bring this row up to date" safe to do at any time and any number of times, which is
- * all that the triggers ask for. No node is held from one statement to the next.
+ *   schema/  the table's key and columns, the triggers, and whether those are in place
+ *   store/   records, snapshots, and the shadow tables
+ *   build/   from the table's rows to trees, and the checks of one against the other
+ *   write/   the change log: replaying it for a read, and storing it at a commit
+ *   read/    from a query's constraints to rows and ranks
  */
 #ifndef IDEMP_RANKING_RANKING_H
 #define IDEMP_RANKING_RANKING_H
 
-#include "ranking/shadow.h"
-#include "ranking/triggers.h"
-#include "tree/tree.h"
+#include "ranking/schema/catalog.h"
+#include "ranking/write/follower.h"
 
-#define RANKING_MODULE "idemp_ranking"
+/* Takes the ranking's name, its command column and a command. */
+#define COMMAND_ADVICE "INSERT INTO \"%w\"(\"%w\") VALUES('%s')"
 
-/* Takes the ranking's name and its command column. */
-#define REBUILD_ADVICE "mend it with INSERT INTO \"%w\"(\"%w\") VALUES('rebuild')"
+/* A cursor, as far as a writer must know of it. */
+typedef struct Reader {
+  struct Reader *next;
+  const Shadow *shadow;
+  Snapshot *snapshot; /* NULL until its first scan */
+  bool has_scanned;   /* or has taken the place of a cursor that had */
+} Reader;
 
-/* Whether the ranking can be believed. */
-typedef enum {
-  FOLLOWS_TABLE,
-  MAY_FOLLOW_TABLE, /* its triggers are whole, but the table has been replaced */
-  LOST_TABLE,
-} Tie;
-
-/* How a ranking stands with its table. It holds for one version of the schema. */
+/* What one connection's rankings share. A second load of the extension makes another. */
 typedef struct {
-  bool is_known;
-  int schema_stamp;
-  Tie tie;
-  const char *why_lost;
-  Followed followed;
-  struct Lookups *lookups; /* the follower's statements on that table */
-} Link;
+  int references;
+  Reader *readers;
+  unsigned wakes_to_skip;
+} Connection;
 
-/* The open rankings of one connection. */
+static inline void release_connection(void *connection) {
+  if (--((Connection *)connection)->references == 0)
+    sqlite3_free(connection);
+}
+
+/* Each does what the one before does, and more. */
+typedef enum { STORE, REFRESH, REBUILD } UpkeepKind;
+
 typedef struct {
-  struct Ranking *first;
-  struct Walk *walks;
-  uint64_t changes; /* their writes and rollbacks, for open cursors to notice */
-} Rankings;
-
-typedef struct Ranking {
   sqlite3_vtab base;
-  Rankings *all;
-  struct Ranking *next;
-  Shadow shadow;
-  char *table_argument;
-  char *order_argument;
+  Connection *connection;
+  Definition definition;
   const char *command_column;
-  char *defect; /* if set, why it has no layout: it can only be dropped */
-  Layout layout;
-  Link link;
-  struct Follower *follower;
-  int savepoint_depth;
+  char *defect; /* if set, why it has no columns: it can only be dropped */
+  Shadow shadow;
+  Follower follower;
+  UpkeepKind at_commit;
+  Reader *newest_reader; /* until its first scan */
 } Ranking;
 
-/* Registers the module, or removes it. */
-int idemp_register_ranking(sqlite3 *db, bool removing);
-
-/* After a change of schema, SQLite opens a ranking anew while an open statement keeps the old. */
-static inline bool is_same_ranking(const Ranking *a, const Ranking *b) {
-  return sqlite3_stricmp(a->shadow.name, b->shadow.name) == 0 &&
-         sqlite3_stricmp(a->shadow.schema, b->shadow.schema) == 0;
-}
-
 static inline Call begin_ranking_call(const Ranking *ranking) {
-  return (Call){ranking->shadow.db, RANKING_MODULE, .encoding = ranking->layout.encoding};
+  const Link *link = &ranking->follower.link;
+  return (Call){ranking->shadow.db, RANKING_MODULE,
+                .encoding = link->is_known ? link->layout->encoding : 0};
 }
 
-/* Gives a failure a message if it has none, and hands that to SQLite. */
+/* Gives a failure a message if it has none. */
+int idemp_explain_failure(const Ranking *ranking, Call *call, int rc);
+
+/* The same, and hands that to SQLite. */
 int idemp_end_ranking_call(Ranking *ranking, Call *call, int rc);
 
-static inline void begin_tree(Tree *tree, Ranking *ranking, TreeKind kind) {
-  tree->store = &ranking->shadow.nodes;
-  tree->root_id = root_of(kind);
+static inline int refuse_defect(Call *call, const Ranking *ranking) {
+  return ranking->defect ? idemp_fail(call, SQLITE_ERROR, "%s", ranking->defect) : SQLITE_OK;
 }
-
-/* ---- link.c ---- */
-
-/* Brings ranking->link up to date with the schema. */
-int idemp_link_refresh(Call *call, Ranking *ranking);
-
-/* The same, and compares the ranking with a table that it only may follow. */
-int idemp_link_verify(Call *call, Ranking *ranking);
-
-/* The same, and fails unless the ranking follows its table. */
-int idemp_link_require(Call *call, Ranking *ranking);
-
-void idemp_link_forget(Link *link);
-
-/* ---- build.c ---- */
-
-typedef struct RecordScan {
-  Scan scan;
-  const Layout *layout;
-  Buffer record;
-  struct Survey *survey;                       /* may be NULL */
-  int (*take_record)(struct RecordScan *scan); /* BY_RANK; it may change the record */
-} RecordScan;
-
-/* Fills in the rest of `scan`, and runs it. */
-int idemp_scan_records(Call *call, const Followed *followed, RecordScan *scan);
-
-/* Builds both trees anew. If that fails, the old ones are as they were. `survey` may be NULL. */
-int idemp_ranking_build(Call *call, Ranking *ranking, const Followed *followed,
-                        struct Survey *survey);
-
-/* ---- audit.c ---- */
-
-/* Compares both trees with the table. Damage gives SQLITE_CORRUPT_VTAB, with no message. */
-int idemp_ranking_audit(Call *call, Ranking *ranking, bool *matches);
 
 #endif

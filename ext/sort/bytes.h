@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 static inline uint64_t load_le(const unsigned char *bytes, size_t width) {
   uint64_t word = 0;
@@ -21,6 +22,14 @@ static inline uint64_t load_le64(const unsigned char *b) {
 static inline void store_le(unsigned char *bytes, size_t width, uint64_t word) {
   for (size_t i = 0; i < width; i++)
     bytes[i] = (unsigned char)(word >> 8 * i);
+}
+
+static inline void store_le64(unsigned char *b, uint64_t word) {
+  const unsigned char bytes[] = {(unsigned char)word,         (unsigned char)(word >> 8),
+                                 (unsigned char)(word >> 16), (unsigned char)(word >> 24),
+                                 (unsigned char)(word >> 32), (unsigned char)(word >> 40),
+                                 (unsigned char)(word >> 48), (unsigned char)(word >> 56)};
+  memcpy(b, bytes, sizeof bytes);
 }
 
 static inline uint64_t load_be(const unsigned char *bytes, size_t width) {

@@ -55,8 +55,9 @@ static inline String rest_of(const Strings *strings, StringClass class, size_t i
 }
 
 /* How many more bytes all share, up to `window`. */
-static size_t shared_within(const Strings *strings, StringClass class, size_t window,
+static size_t shared_within(const StringSort *sort, StringClass class, size_t window,
                             bool *all_equal) {
+  const Strings *strings = &sort->strings;
   String first = rest_of(strings, class, 0);
   size_t shared = smaller(window, first.size);
   *all_equal = true;
@@ -65,7 +66,8 @@ static size_t shared_within(const Strings *strings, StringClass class, size_t wi
     if (other.bytes != first.bytes)
       shared = common_prefix(first.bytes, other.bytes, smaller(shared, other.size));
     *all_equal &= other.size == first.size && shared == first.size;
-    if (shared < (class.depth > 0 ? SHORTEST_PREFIX : 1) && !*all_equal)
+    if ((shared < (class.depth > 0 ? SHORTEST_PREFIX : 1) && !*all_equal) ||
+        watch_stops(sort->sorter->watch, 1 + shared / BYTES_A_STEP))
       return 0;
   }
   return shared;
@@ -75,9 +77,9 @@ static size_t shared_within(const Strings *strings, StringClass class, size_t wi
 static bool skip_shared_prefix(const StringSort *sort, StringClass *class) {
   for (size_t window = FIRST_PREFIX_WINDOW;; window *= 2) {
     bool all_equal;
-    size_t shared = shared_within(&sort->strings, *class, window, &all_equal);
+    size_t shared = shared_within(sort, *class, window, &all_equal);
     class->depth += shared;
-    if (all_equal || watch_stops(sort->sorter->watch, class->n + shared))
+    if (all_equal || watch_stops(sort->sorter->watch, class->n))
       return false;
     if (shared < window)
       return true;

@@ -38,8 +38,8 @@ static int remedy_for_column(Call *call, const Census *census, const char *opera
     return idemp_remedy_for(other, operand, remedy);
   Value number = sample_value(&census->number);
   Quoted literal = idemp_quote_value(number);
-  int rc =
-      number.type == SQLITE_FLOAT ? idemp_print_real(call, number.real, literal.text) : SQLITE_OK;
+  int rc = number.type == SQLITE_FLOAT ? idemp_print_literal(call, number.real, literal.text)
+                                       : SQLITE_OK;
   if (rc != SQLITE_OK)
     return rc;
   *remedy = (Remedy){sqlite3_mprintf("NULLIF(%s, %s)", operand, literal.text), ""};

@@ -112,6 +112,7 @@ static int note_behaviour(Call *call, sqlite3_stmt *row, void *context) {
       sqlite3_column_int(row, 1) != (collation == COLLATE_RTRIM) || sqlite3_column_int(row, 2) ||
       !sqlite3_column_int(row, 3))
     return refuse_collation(call, query->column, "redefined", idemp_collation_name(collation));
+  call->sound_collations |= 1U << collation;
   return SQLITE_OK;
 }
 
@@ -119,6 +120,8 @@ int idemp_require_collation(Call *call, const char *column, const char *name,
                             Collation *collation) {
   if (!idemp_collation_named(name, collation))
     return refuse_collation(call, column, "custom", name);
+  if (call->sound_collations >> *collation & 1)
+    return SQLITE_OK;
   /* Unicode extensions replace NOCASE, so see that the name still means what SQLite means by it. */
   return idemp_query(call, note_behaviour, &(CollationQuery){column, collation},
                      "SELECT a = 'A', a = 'a ', e IN ('\xc3\x89', 'e'), a > '_' AND e > 'z' "

@@ -107,7 +107,7 @@ static int look_up_spelling(Call *call, Groups *groups, const Value *values,
     if (collations[i] != COLLATE_BINARY)
       rc = convert_text(call, &value, SQLITE_UTF8);
     if (rc == SQLITE_OK)
-      rc = idemp_spell(&groups->spellings, value, collations[i]);
+      rc = idemp_encode(&groups->spellings, value, collations[i]);
   }
   return rc == SQLITE_OK ? find_or_add_group(groups, start, group) : rc;
 }

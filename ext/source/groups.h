@@ -7,7 +7,7 @@
 #ifndef IDEMP_SOURCE_GROUPS_H
 #define IDEMP_SOURCE_GROUPS_H
 
-#include "list/spelling.h"
+#include "list/sort_key.h"
 #include "sort/strings.h"
 
 typedef struct {

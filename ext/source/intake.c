@@ -77,6 +77,30 @@ static inline int keep_row(Intake *intake, bool is_grouped, uint32_t group) {
   return idemp_prune(call, &intake->pruner, rows, count_partitions(intake));
 }
 
+/* A term that was just taken as it stands needs no second copy of its bytes. */
+static Value carried_form(const Rows *rows, int term, Value value) {
+  if (term < 0 || term >= rows->order.term_count || !has_bytes(value))
+    return value;
+  Value taken = value_at(&rows->terms[term], rows->terms[term].keys.count - 1);
+  bool is_same =
+      taken.type == value.type && (value.type == SQLITE_BLOB || taken.encoding == value.encoding);
+  return is_same ? (Value){HELD_ELSEWHERE, .integer = term} : value;
+}
+
+static int carry_row(Intake *intake, const Value *values, sqlite3_value **origins) {
+  const Scan *scan = &intake->scan;
+  Rows *rows = intake->rows;
+  int rc = SQLITE_OK;
+  for (int i = 0; i < rows->records.width && rc == SQLITE_OK; i++) {
+    int from = intake->carried_from[i];
+    if (from < scan->column_count)
+      intake->record[i] = carried_form(rows, from - rows->order.partition_count, values[from]);
+    else
+      rc = fetch_value(scan->call, origins[from], DATABASE_ENCODING, &intake->record[i]);
+  }
+  return rc == SQLITE_OK ? idemp_records_append(scan->call, &rows->records, intake->record) : rc;
+}
+
 static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   Intake *intake = (Intake *)scan;
   Rows *rows = intake->rows;
@@ -106,7 +130,32 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   /* A row past the top was still taken: it might be refused, or turn integers into REALs. */
   if (rc != SQLITE_OK || (has_cutoff(rows, group) && idemp_omit_last_row(rows, group)))
     return rc;
-  return keep_row(intake, first_term > 0, group);
+  if (origins && rows->records.width > 0) /* packed rows have neither */
+    rc = carry_row(intake, values, origins);
+  return rc == SQLITE_OK ? keep_row(intake, first_term > 0, group) : rc;
+}
+
+static inline int fetch_group(Intake *intake, sqlite3_value *argument, uint32_t *group) {
+  Call *call = intake->scan.call;
+  Value name;
+  int rc = fetch_value(call, argument, DATABASE_ENCODING, &name);
+  return rc == SQLITE_OK
+             ? idemp_group_of(call, &intake->groups, &name, intake->group_collations, 1, group)
+             : rc;
+}
+
+/* For one term under at most one partition: omits a row whose plain key is past the top. */
+static int screen_row(Scan *scan, sqlite3_value **arguments, bool *is_omitted) {
+  Intake *intake = (Intake *)scan;
+  Rows *rows = intake->rows;
+  int64_t key = 0;
+  if (!rows->omissions.count ||
+      !fetch_plain_key(&rows->terms[0], arguments[rows->order.partition_count], &key))
+    return SQLITE_OK;
+  uint32_t group = 0;
+  int rc = rows->order.partition_count ? fetch_group(intake, arguments[0], &group) : SQLITE_OK;
+  *is_omitted = rc == SQLITE_OK && omit_key(rows, group, key);
+  return rc;
 }
 
 /* take_row, for one term under at most one partition. It fetches no more than the row needs. */
@@ -120,10 +169,7 @@ static inline int take_plain_row(Scan *scan, sqlite3_value **arguments, bool is_
     return idemp_scan_fetch(scan, arguments);
 
   uint32_t group = 0;
-  Value name;
-  int rc = is_grouped ? fetch_value(scan->call, arguments[0], DATABASE_ENCODING, &name) : SQLITE_OK;
-  if (rc == SQLITE_OK && is_grouped)
-    rc = idemp_group_of(scan->call, &intake->groups, &name, intake->group_collations, 1, &group);
+  int rc = is_grouped ? fetch_group(intake, arguments[0], &group) : SQLITE_OK;
   if (rc != SQLITE_OK || omit_key(rows, group, key))
     return rc;
   put_key(&rows->terms[0].keys, key);
@@ -142,6 +188,45 @@ static int take_plain_value_and_id(Scan *scan, sqlite3_value **arguments) {
 
 static int take_plain_grouped_row(Scan *scan, sqlite3_value **arguments) {
   return take_plain_row(scan, arguments, true, true);
+}
+
+static int take_plain_grouped_value(Scan *scan, sqlite3_value **arguments) {
+  return take_plain_row(scan, arguments, true, false);
+}
+
+static void choose_shortcut(Intake *intake) {
+  Scan *scan = &intake->scan;
+  const Order *order = &intake->rows->order;
+  bool has_id = intake->id_column != NO_COLUMN;
+  if (order->term_count > 1 || order->partition_count > 1)
+    return;
+  if (intake->rows->records.width > 0)
+    scan->screen_row = intake->pruner.top.unit == ALL_ROWS ? NULL : screen_row;
+  else if (order->partition_count)
+    scan->take_plain_row = has_id ? take_plain_grouped_row : take_plain_grouped_value;
+  else
+    scan->take_plain_row = has_id ? take_plain_value_and_id : take_plain_value;
+}
+
+/* A column that the order names too is read once. The extras share carried_from's allocation. */
+static int begin_carrying(Intake *intake, const int *carried, int count) {
+  Scan *scan = &intake->scan;
+  intake->rows->records.width = count;
+  intake->carried_from = allocate_array(2 * (size_t)count, sizeof(int));
+  intake->record = allocate_array((size_t)count, sizeof(Value));
+  if (!intake->carried_from || !intake->record)
+    return SQLITE_NOMEM;
+  int *extras = intake->carried_from + count;
+  scan->extras = extras;
+  for (int i = 0; i < count; i++) {
+    int from = scan->column_count - 1;
+    while (from >= 0 && scan->columns[from] != carried[i])
+      from--;
+    intake->carried_from[i] = from >= 0 ? from : scan->column_count + scan->extra_count;
+    if (from < 0)
+      extras[scan->extra_count++] = carried[i];
+  }
+  return SQLITE_OK;
 }
 
 static int begin_intake(Intake *intake) {
@@ -164,25 +249,24 @@ static int begin_intake(Intake *intake) {
   }
   if (intake->id_column != NO_COLUMN)
     scan->columns[scan->column_count++] = intake->id_column;
-  if (order->term_count == 1 && order->partition_count <= 1)
-    scan->take_plain_row = order->partition_count           ? take_plain_grouped_row
-                           : intake->id_column != NO_COLUMN ? take_plain_value_and_id
-                                                            : take_plain_value;
   return rc;
 }
 
-int idemp_take_in(Call *call, const Relation *relation, int id_column, bool in_order, Top top,
-                  Rows *rows) {
+int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *rows) {
   int term_count = rows->order.term_count;
   Intake *intake = allocate_zeroed(sizeof *intake + (size_t)term_count * sizeof(Census));
   if (!intake)
     return SQLITE_NOMEM;
-  intake->scan = (Scan){call, relation, .in_order = in_order, .take_row = take_row};
+  intake->scan = (Scan){call, relation, .in_order = wanted.in_order,
+                        .as_whole_rows = wanted.as_whole_rows, .take_row = take_row};
   intake->rows = rows;
-  intake->id_column = id_column;
-  intake->pruner = idemp_pruner(top);
+  intake->id_column = wanted.id_column;
+  intake->pruner = idemp_pruner(wanted.top);
 
   int rc = begin_intake(intake);
+  if (rc == SQLITE_OK && wanted.carried_count > 0)
+    rc = begin_carrying(intake, wanted.carried, wanted.carried_count);
+  choose_shortcut(intake);
   if (rc == SQLITE_OK)
     rc = idemp_scan(&intake->scan);
   for (int i = 0; i < term_count && rc == SQLITE_OK; i++)
@@ -191,6 +275,8 @@ int idemp_take_in(Call *call, const Relation *relation, int id_column, bool in_o
   if (rc == SQLITE_OK)
     rc = idemp_finish_pruning(call, &intake->pruner, rows, count_partitions(intake));
   idemp_groups_free(&intake->groups);
+  sqlite3_free(intake->carried_from);
+  sqlite3_free(intake->record);
   sqlite3_free(intake);
   return rc;
 }

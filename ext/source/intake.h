@@ -7,6 +7,16 @@
 #include "source/pruner.h"
 #include "source/scan.h"
 
+/* What to read beside the columns that the order names. */
+typedef struct {
+  int id_column;      /* may be NO_COLUMN */
+  const int *carried; /* the columns for rows->records */
+  int carried_count;
+  bool in_order;      /* insists on a table's own order */
+  bool as_whole_rows; /* see Scan */
+  Top top;            /* rows past it may be left out */
+} Wanted;
+
 /* The scan's columns are the partitions, then the terms, then any id. */
 typedef struct {
   Scan scan;
@@ -16,16 +26,14 @@ typedef struct {
   Pruner pruner;
   Groups groups;
   Collation group_collations[ORDER_MAX_NAMES];
+  int *carried_from; /* for each carried column, where it is among the scan's and its extras */
+  Value *record;
   int refused_term;
   Census censuses[];
 } Intake;
 
-/*
- * Reads the columns that rows->order names, and `id_column` unless it is NO_COLUMN. `in_order`
- * insists on a table's own order, for a single column. Rows past `top` may be left out.
- */
-int idemp_take_in(Call *call, const Relation *relation, int id_column, bool in_order, Top top,
-                  Rows *rows);
+/* Reads the columns that rows->order names, and those that are wanted beside them. */
+int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *rows);
 
 /* In refusal.c. */
 int idemp_intake_refuse_term(Intake *intake, int term);

@@ -1,5 +1,6 @@
 #include "source/lookup.h"
 
+#include "host/quote.h"
 #include "host/statement.h"
 
 /* Schemas are listed as main, temp, then the attached ones. */
@@ -123,4 +124,31 @@ int idemp_look_up(Call *call, const char *name, Relation *relation) {
   for (SearchPass pass = 0; pass < SEARCH_PASSES && rc == SQLITE_OK && !relation->name; pass++)
     rc = idemp_query(call, search_schema, &(Search){name, pass, relation}, "PRAGMA database_list");
   return rc;
+}
+
+#define ROWS_SPELLING                                                                              \
+  "%s((SELECT idemp_rows('id', rowid, 'x', x) FROM ...), 'x'), or idemp_collect(x, rowid) for a "  \
+  "list"
+
+static int find_relation(Call *call, const char *name, Relation *relation) {
+  int rc = idemp_look_up(call, name, relation);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (!relation->name)
+    return idemp_fail(call, SQLITE_ERROR,
+                      "no such table or view: %s; for a query, a CTE or a virtual table, "
+                      "write " ROWS_SPELLING,
+                      idemp_quote_name(name).text, call->function);
+  if (relation->kind == A_VIRTUAL_TABLE)
+    return idemp_fail(call, SQLITE_ERROR,
+                      "%s is a virtual table, which cannot be named as a source; "
+                      "write " ROWS_SPELLING,
+                      idemp_quote_name(name).text, call->function);
+  return SQLITE_OK;
+}
+
+int idemp_relation_open(Call *call, const char *name, Relation *relation) {
+  *relation = (Relation){0};
+  int rc = find_relation(call, name, relation);
+  return rc == SQLITE_OK ? idemp_relation_describe(call, relation) : rc;
 }

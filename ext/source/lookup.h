@@ -13,4 +13,7 @@ int idemp_look_up(Call *call, const char *name, Relation *relation);
 /* The same, within one schema. */
 int idemp_look_up_in(Call *call, const char *schema, const char *name, Relation *relation);
 
+/* Looks `name` up and reads its columns. Refuses an unknown name, and a virtual table. */
+int idemp_relation_open(Call *call, const char *name, Relation *relation);
+
 #endif

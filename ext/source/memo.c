@@ -1,6 +1,7 @@
 #include "source/memo.h"
 
 #include "host/statement.h"
+#include "source/lookup.h"
 
 /* As for a ScanSlot, the host may finalize it. */
 static void forget_canary(void *memo) {

@@ -10,31 +10,8 @@
 #ifndef IDEMP_SOURCE_ORDER_H
 #define IDEMP_SOURCE_ORDER_H
 
-#include "list/sorting.h"
 #include "source/relation.h"
-
-/* Both kinds together, with an id, must fit in the 127 arguments that a SQL function may take. */
-enum { ORDER_MAX_NAMES = 60 };
-
-typedef struct {
-  int column;
-  bool is_collated;
-  Collation collation; /* if it is */
-  Direction direction;
-} Term;
-
-typedef struct {
-  int partition_count;
-  int term_count;
-  Term partitions[ORDER_MAX_NAMES];
-  Term terms[ORDER_MAX_NAMES];
-} Order;
-
-/* The partitions, then the terms. */
-static inline const Term *order_term_at(const Order *order, int i) {
-  return i < order->partition_count ? &order->partitions[i]
-                                    : &order->terms[i - order->partition_count];
-}
+#include "source/terms.h"
 
 /* Fetches an argument that must be text. *text is NULL for an absent argument or SQL NULL. */
 int idemp_text_argument(Call *call, sqlite3_value *value, const char *role, const char **text);

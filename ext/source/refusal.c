@@ -67,7 +67,8 @@ int idemp_intake_refuse_id(const Intake *intake, Value id) {
   char *place = NULL;
   int rc = subject ? idemp_scan_locate(scan, scan->row_number, &place) : SQLITE_NOMEM;
   if (rc == SQLITE_OK)
-    rc = idemp_refuse_id(scan->call, id, subject, place);
+    rc = idemp_offer_ranked_view(scan->call, idemp_refuse_id(scan->call, id, subject, place),
+                                 (Reading){scan->relation, &intake->rows->order, NO_COLUMN});
   sqlite3_free(subject);
   sqlite3_free(place);
   return rc;

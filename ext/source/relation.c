@@ -2,33 +2,11 @@
 
 #include "host/quote.h"
 #include "host/statement.h"
-#include "source/lookup.h"
 
 #include <string.h>
 
-#define ROWS_SPELLING                                                                              \
-  "%s((SELECT idemp_rows('id', rowid, 'x', x) FROM ...), 'x'), or idemp_collect(x, rowid) for a "  \
-  "list"
-
 /* How many of a relation's columns a message lists. */
 enum { LISTED_COLUMNS = 30 };
-
-static int find_relation(Call *call, const char *name, Relation *relation) {
-  int rc = idemp_look_up(call, name, relation);
-  if (rc != SQLITE_OK)
-    return rc;
-  if (!relation->name)
-    return idemp_fail(call, SQLITE_ERROR,
-                      "no such table or view: %s; for a query, a CTE or a virtual table, "
-                      "write " ROWS_SPELLING,
-                      idemp_quote_name(name).text, call->function);
-  if (relation->kind == A_VIRTUAL_TABLE)
-    return idemp_fail(call, SQLITE_ERROR,
-                      "%s is a virtual table, which cannot be named as a source; "
-                      "write " ROWS_SPELLING,
-                      idemp_quote_name(name).text, call->function);
-  return SQLITE_OK;
-}
 
 static int add_column(Relation *relation, const char *name) {
   size_t count = (size_t)relation->column_count;
@@ -99,12 +77,6 @@ static int add_rowid_names(Relation *relation) {
       rc = add_column(relation, names[i]);
   relation->id_column = relation->column_count > declared ? declared : NO_COLUMN;
   return rc;
-}
-
-int idemp_relation_open(Call *call, const char *name, Relation *relation) {
-  *relation = (Relation){0};
-  int rc = find_relation(call, name, relation);
-  return rc == SQLITE_OK ? idemp_relation_describe(call, relation) : rc;
 }
 
 int idemp_relation_describe(Call *call, Relation *relation) {

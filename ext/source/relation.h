@@ -17,11 +17,9 @@ typedef struct {
   char *key_index; /* a WITHOUT ROWID table's primary key */
   char *key_order; /* and its columns, as terms of ORDER BY on the alias s */
   PackedColumns packed;
-  struct ScanSlot *slot; /* where a scan may leave its statement for the next, or NULL */
+  const char *view_schema; /* of the ranked view that reads it; NULL for a function */
+  struct ScanSlot *slot;   /* where a scan may leave its statement for the next, or NULL */
 } Relation;
-
-/* Finds `name` where SQLite would, or else as schema.name. Refuses a virtual table. */
-int idemp_relation_open(Call *call, const char *name, Relation *relation);
 
 /* Reads the columns of one that has been looked up. */
 int idemp_relation_describe(Call *call, Relation *relation);

@@ -74,13 +74,65 @@ static bool is_named_before(const Order *order, int count, int column) {
   return false;
 }
 
-char *idemp_rewrite_column(Call *call, Reading reading, int column, const char *expression) {
-  const Relation *relation = reading.relation;
-  int count = reading.order->partition_count + reading.order->term_count;
+static char *order_text_of(Reading reading) {
   bool failed = false;
   sqlite3_str *order = sqlite3_str_new(NULL);
   append_order(order, reading, &failed);
-  char *order_text = sqlite3_str_finish(order);
+  return finish_rewrite(order, failed);
+}
+
+/* With `expression` in the place of a column, or else after them all. */
+static char *rewrite_as_view(const Relation *relation, int column, const char *expression) {
+  bool failed = false;
+  sqlite3_str *sql = sqlite3_str_new(NULL);
+  sqlite3_str_appendall(sql, "CREATE VIEW ");
+  append_name(sql, relation->view_schema, &failed);
+  sqlite3_str_appendf(sql, ".\"%w_to_rank\" AS SELECT ", relation->name);
+  for (int i = 0; column != NO_COLUMN && i < relation->declared_count; i++) {
+    sqlite3_str_appendf(sql, "%s%s%s", i ? ", " : "", i == column ? expression : "",
+                        i == column ? " AS " : "");
+    append_name(sql, relation->columns[i], &failed);
+  }
+  if (column == NO_COLUMN)
+    sqlite3_str_appendf(sql, "*, %s AS sort_key", expression);
+  sqlite3_str_appendall(sql, " FROM ");
+  /* A stored view that names its own schema cannot be attached under another name. */
+  if (sqlite3_stricmp(relation->schema, relation->view_schema) != 0) {
+    append_name(sql, relation->schema, &failed);
+    sqlite3_str_appendall(sql, ".");
+  }
+  append_name(sql, relation->name, &failed);
+  sqlite3_str_appendall(sql, "; then rank that view");
+  return finish_rewrite(sql, failed);
+}
+
+int idemp_offer_ranked_view(Call *call, int rc, Reading reading) {
+  const Relation *relation = reading.relation;
+  if (rc != SQLITE_ERROR || relation->kind == PACKED_ROWS)
+    return rc;
+  char *cause = call->message; /* which a lookup that fails would replace */
+  call->message = NULL;
+  bool is_qualified = needs_schema(call, relation);
+  char *order = order_text_of(reading);
+  char *message = order ? sqlite3_mprintf("%s; or, for whole rows and no id, write CREATE VIRTUAL "
+                                          "TABLE temp.ranked USING idemp_rank_view('%q%s%q', %Q)",
+                                          cause, is_qualified ? relation->schema : "",
+                                          is_qualified ? "." : "", relation->name, order)
+                        : NULL;
+  sqlite3_free(order);
+  sqlite3_free(cause);
+  sqlite3_free(call->message);
+  call->message = message;
+  return message ? rc : SQLITE_NOMEM;
+}
+
+char *idemp_rewrite_column(Call *call, Reading reading, int column, const char *expression) {
+  const Relation *relation = reading.relation;
+  if (relation->view_schema)
+    return rewrite_as_view(relation, column, expression);
+  int count = reading.order->partition_count + reading.order->term_count;
+  bool failed = false;
+  char *order_text = order_text_of(reading);
 
   sqlite3_str *sql = sqlite3_str_new(NULL);
   sqlite3_str_appendf(sql, "%s((SELECT idemp_rows(", call->function);
@@ -108,6 +160,8 @@ char *idemp_rewrite_column(Call *call, Reading reading, int column, const char *
 }
 
 char *idemp_rewrite_for_expression(Call *call, const Relation *relation) {
+  if (relation->view_schema)
+    return rewrite_as_view(relation, NO_COLUMN, "expression");
   bool failed = false;
   sqlite3_str *sql = sqlite3_str_new(NULL);
   sqlite3_str_appendf(sql, "%s((SELECT idemp_rows('id', ", call->function);

@@ -1,8 +1,12 @@
-/* For error messages: the user's call, rewritten with idemp_rows. Each is from sqlite3_malloc. */
+/*
+ * For error messages: the user's call, rewritten with idemp_rows, or for a ranked view, a view to
+ * rank instead. Each is from sqlite3_malloc.
+ */
 #ifndef IDEMP_SOURCE_REWRITE_H
 #define IDEMP_SOURCE_REWRITE_H
 
-#include "source/order.h"
+#include "source/relation.h"
+#include "source/terms.h"
 
 /* What a call asks of a relation. */
 typedef struct {
@@ -19,5 +23,8 @@ char *idemp_rewrite_column(Call *call, Reading reading, int column, const char *
 
 /* A pattern for ordering the relation by an expression. */
 char *idemp_rewrite_for_expression(Call *call, const Relation *relation);
+
+/* Adds a ranked view to the message of a call that failed with `rc`, and returns its code. */
+int idemp_offer_ranked_view(Call *call, int rc, Reading reading);
 
 #endif

@@ -16,6 +16,8 @@ int idemp_rows_rearrange(Call *call, Rows *rows, const int64_t *order, size_t n)
   int rc = idemp_ids_rearrange(call, &rows->ids, order, n);
   if (rc == SQLITE_OK)
     rc = idemp_column_rearrange(call, &rows->groups, order, n);
+  if (rc == SQLITE_OK)
+    rc = idemp_records_rearrange(call, &rows->records, order, n);
   for (int term = 0; term < rows->order.term_count && rc == SQLITE_OK; term++)
     rc = idemp_column_rearrange(call, &rows->terms[term], order, n);
   return rc;
@@ -28,6 +30,7 @@ void idemp_rows_free(Rows *rows) {
     idemp_column_free(&rows->terms[term]);
   idemp_column_free(&rows->groups);
   idemp_column_free(&rows->ids.stored);
+  idemp_records_free(&rows->records);
   sqlite3_free(rows->omissions.partitions);
   sqlite3_free(rows);
 }

@@ -3,6 +3,7 @@
 #define IDEMP_SOURCE_ROWS_H
 
 #include "list/ids.h"
+#include "list/records.h"
 #include "list/runs.h"
 #include "source/order.h"
 #include "source/top.h"
@@ -11,8 +12,9 @@
 typedef struct {
   Order order;
   Column terms[ORDER_MAX_NAMES];
-  Column groups; /* each row's partition, if there is a PARTITION BY */
-  Ids ids;       /* none, unless the rows are to be ranked */
+  Column groups;   /* each row's partition, if there is a PARTITION BY */
+  Ids ids;         /* none, unless the rows are to be ranked */
+  Records records; /* the columns that a ranked view carries. One HELD_ELSEWHERE is in that term. */
   Omissions omissions;
 } Rows;
 

@@ -1,7 +1,7 @@
 /*
  * A table is read by SELECT _idemp_scan(slot, columns...) FROM source. That private aggregate gets
  * each row without leaving SQLite's inner loop, which costs far less than a call of sqlite3_step
- * and sqlite3_column for each.
+ * and sqlite3_column for each. FILTER (WHERE _idemp_omit(slot, columns...) IS NULL) may come first.
  */
 #include "source/scan.h"
 
@@ -9,6 +9,7 @@
 #include "idemperm.h"
 
 #define SCAN_FUNCTION "_idemp_scan"
+#define OMIT_FUNCTION "_idemp_omit"
 #define SCAN_POINTER_TYPE "idemperm scan " IDEMP_VERSION
 
 /* The aggregate's result. An authorizer that ignores the function leaves NULL in its place. */
@@ -48,10 +49,35 @@ static void scan_final(sqlite3_context *context) {
   sqlite3_result_int(context, SCAN_RAN);
 }
 
+/* NULL lets a row through, so an authorizer that ignores the function loses none. */
+static void call_omit(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  const ScanSlot *slot = argc > 0 ? sqlite3_value_pointer(argv[0], SCAN_POINTER_TYPE) : NULL;
+  if (!slot) {
+    sqlite3_result_error(context, OMIT_FUNCTION ": this function is private to idemperm", -1);
+    return;
+  }
+  Scan *scan = slot->scan;
+  bool is_omitted = false;
+  scan->rc = scan->screen_row(scan, argv + 1, &is_omitted);
+  scan->row_number += is_omitted;
+  if (scan->rc != SQLITE_OK)
+    sqlite3_result_error_code(context, SQLITE_ERROR);
+  else if (is_omitted)
+    sqlite3_result_int(context, 1);
+}
+
 const SqlFunction idemp_scan_functions[] = {
+    {OMIT_FUNCTION, -1, .scalar = call_omit, .varies = true},
     {SCAN_FUNCTION, -1, .step = scan_step, .final = scan_final},
     {0},
 };
+
+/* A condition that is never evaluated, but rules out any index that covers only some columns. */
+static void append_mention_of_all(sqlite3_str *sql, const Relation *relation) {
+  for (int i = 0; i < relation->declared_count; i++)
+    sqlite3_str_appendf(sql, "%ss.\"%w\"", i ? ", " : " WHERE 1 OR 0 IN (", relation->columns[i]);
+  sqlite3_str_appendall(sql, ")");
+}
 
 /*
  * Left to itself, SQLite might read a covering index, whose rows are in another order; and under
@@ -64,6 +90,8 @@ static void append_source(sqlite3_str *sql, const Scan *scan) {
     sqlite3_str_appendf(sql, " INDEXED BY \"%w\"", relation->key_index);
   else if (relation->kind == A_TABLE)
     sqlite3_str_appendall(sql, " NOT INDEXED");
+  else if (scan->as_whole_rows)
+    append_mention_of_all(sql, relation);
   if (scan->in_order && relation->key_index)
     sqlite3_str_appendf(sql, " ORDER BY %s", relation->key_order);
   else if (scan->in_order && relation->id_column != NO_COLUMN)
@@ -71,6 +99,13 @@ static void append_source(sqlite3_str *sql, const Scan *scan) {
 }
 
 /* Names are qualified, so that SQLite cannot read one as a string. */
+static void append_columns(sqlite3_str *sql, const Scan *scan, int count) {
+  for (int i = 0; i < count; i++) {
+    int column = i < scan->column_count ? scan->columns[i] : scan->extras[i - scan->column_count];
+    sqlite3_str_appendf(sql, "%ss.\"%w\"", i ? ", " : "", scan->relation->columns[column]);
+  }
+}
+
 static char *scan_sql(const Scan *scan) {
   char *const *names = scan->relation->columns;
   sqlite3_str *sql = sqlite3_str_new(NULL);
@@ -80,9 +115,14 @@ static char *scan_sql(const Scan *scan) {
     append_source(sql, scan);
     sqlite3_str_appendall(sql, " LIMIT -1)"); /* which keeps SQLite from dropping the order */
   } else {
-    sqlite3_str_appendall(sql, "SELECT " SCAN_FUNCTION "(?");
-    for (int i = 0; i < scan->column_count; i++)
-      sqlite3_str_appendf(sql, ", s.\"%w\"", names[scan->columns[i]]);
+    sqlite3_str_appendall(sql, "SELECT " SCAN_FUNCTION "(?1, ");
+    append_columns(sql, scan, scan->column_count + scan->extra_count);
+    /* A view's column might be evaluated twice, and differ. */
+    if (scan->screen_row && scan->relation->kind == A_TABLE) {
+      sqlite3_str_appendall(sql, ") FILTER (WHERE " OMIT_FUNCTION "(?1, ");
+      append_columns(sql, scan, scan->column_count);
+      sqlite3_str_appendall(sql, ") IS NULL");
+    }
     sqlite3_str_appendall(sql, ")");
     append_source(sql, scan);
   }
@@ -94,14 +134,18 @@ static void empty_slot(void *slot) {
   ((ScanSlot *)slot)->statement = NULL;
 }
 
+/* Should a forged schema pass a virtual table off as a real one, SQLite still refuses it. */
+static int prepare_scan(const Scan *scan, const char *sql, sqlite3_stmt **statement) {
+  unsigned flags =
+      scan->relation->kind == A_VIEW ? 0 : SQLITE_PREPARE_NO_VTAB | SQLITE_PREPARE_PERSISTENT;
+  return sqlite3_prepare_v3(scan->call->db, sql, -1, flags, statement, NULL);
+}
+
 static int fill_slot(const Scan *scan, ScanSlot *slot, const char *sql) {
   if (slot->statement && strcmp(sqlite3_sql(slot->statement), sql) == 0)
     return SQLITE_OK;
   sqlite3_finalize(slot->statement);
-  /* Should a forged schema pass a virtual table off as a real one, SQLite still refuses it. */
-  unsigned flags =
-      scan->relation->kind == A_VIEW ? 0 : SQLITE_PREPARE_NO_VTAB | SQLITE_PREPARE_PERSISTENT;
-  int rc = sqlite3_prepare_v3(scan->call->db, sql, -1, flags, &slot->statement, NULL);
+  int rc = prepare_scan(scan, sql, &slot->statement);
   if (rc == SQLITE_OK)
     rc = sqlite3_bind_pointer(slot->statement, 1, slot, SCAN_POINTER_TYPE, empty_slot);
   return rc;
@@ -129,6 +173,40 @@ static int scan_table(Scan *scan) {
   return scan->rc;
 }
 
+typedef struct {
+  Scan *scan;
+  sqlite3_value **origins;
+} Stepping;
+
+static int take_stepped_row(Call *call, sqlite3_stmt *row, void *context) {
+  (void)call;
+  const Stepping *stepping = context;
+  Scan *scan = stepping->scan;
+  for (int i = 0; i < scan->column_count + scan->extra_count; i++)
+    stepping->origins[i] = sqlite3_column_value(row, i);
+  scan->row_number++;
+  return scan->take_plain_row(scan, stepping->origins);
+}
+
+/* An ordinary SELECT, for more columns than an aggregate takes, or several in the table's order. */
+static int step_through_table(Scan *scan) {
+  int count = scan->column_count + scan->extra_count;
+  sqlite3_str *text = sqlite3_str_new(NULL);
+  sqlite3_str_appendall(text, "SELECT ");
+  append_columns(text, scan, count);
+  append_source(text, scan);
+  char *sql = sqlite3_str_finish(text);
+  Stepping stepping = {scan, allocate_array((size_t)count, sizeof(sqlite3_value *))};
+  sqlite3_stmt *statement = NULL;
+  int rc = sql && stepping.origins ? prepare_scan(scan, sql, &statement) : SQLITE_NOMEM;
+  rc = rc == SQLITE_OK ? idemp_each_row(scan->call, statement, take_stepped_row, &stepping)
+                       : idemp_pass_on_error(scan->call, rc);
+  sqlite3_finalize(statement);
+  sqlite3_free(stepping.origins);
+  sqlite3_free(sql);
+  return rc;
+}
+
 static int scan_packed_rows(Scan *scan) {
   const PackedColumns *packed = &scan->relation->packed;
   PackedColumn *columns = allocate_array((size_t)scan->column_count, sizeof *columns);
@@ -139,14 +217,14 @@ static int scan_packed_rows(Scan *scan) {
       columns[i] = idemp_packed_column(packed, skipped ? &columns[i] : NULL);
 
   int rc = SQLITE_OK;
-  for (size_t row = 0; row < packed->row_count && rc == SQLITE_OK; row++) {
+  for (size_t row = 0, steps = 0; row < packed->row_count && rc == SQLITE_OK; row++) {
     Value values[SCAN_MAX_COLUMNS];
     for (int i = 0; i < scan->column_count; i++)
       values[i] = idemp_unpack_next(&columns[i]);
     scan->row_number++;
     rc = scan->take_row(scan, values, NULL);
-    if (rc == SQLITE_OK)
-      rc = poll_interrupt(scan->call, row);
+    for (int i = 0; i < scan->column_count && rc == SQLITE_OK; i++)
+      rc = poll_after_value(scan->call, &steps, values[i]);
   }
   sqlite3_free(columns);
   return rc;
@@ -155,7 +233,11 @@ static int scan_packed_rows(Scan *scan) {
 int idemp_scan(Scan *scan) {
   if (!scan->take_plain_row)
     scan->take_plain_row = idemp_scan_fetch;
-  return scan->relation->kind == PACKED_ROWS ? scan_packed_rows(scan) : scan_table(scan);
+  if (scan->relation->kind == PACKED_ROWS)
+    return scan_packed_rows(scan);
+  int most = scan->in_order ? 1 : SCAN_MAX_COLUMNS;
+  return scan->column_count + scan->extra_count > most ? step_through_table(scan)
+                                                       : scan_table(scan);
 }
 
 static int note_id(Call *call, sqlite3_stmt *row, void *id) {

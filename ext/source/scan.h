@@ -13,12 +13,18 @@ typedef struct Scan {
   const Relation *relation;
   int columns[SCAN_MAX_COLUMNS];
   int column_count;
-  bool in_order; /* insists on a table's own order, for a single column */
+  bool in_order;      /* insists on a table's own order */
+  bool as_whole_rows; /* a view's rows come as under SELECT *, whichever columns are read */
+  const int *extras;  /* further columns, which come after those in `origins` and are not fetched */
+  int extra_count;
 
   /* Text is as the source holds it. `origins` are where the values came from, and may be NULL. */
   int (*take_row)(struct Scan *scan, const Value *values, sqlite3_value **origins);
   /* May be NULL. Sees a table's row first, and passes any that is not plain to idemp_scan_fetch. */
   int (*take_plain_row)(struct Scan *scan, sqlite3_value **arguments);
+  /* May be NULL. Sees a table's row without its extras, which SQLite need not read if it is
+   * omitted. */
+  int (*screen_row)(struct Scan *scan, sqlite3_value **arguments, bool *is_omitted);
 
   int64_t row_number; /* of the row being taken, from 1 */
   int rc;
@@ -38,7 +44,7 @@ int idemp_scan_fetch(Scan *scan, sqlite3_value **arguments);
 /* Allocates the words for where a row is, as in "rowid 17", or else "row 3". */
 int idemp_scan_locate(const Scan *scan, int64_t row_number, char **place);
 
-/* The private aggregate by which a table is read. */
+/* The private functions by which a table is read. */
 extern const SqlFunction idemp_scan_functions[];
 
 #endif

@@ -3,8 +3,9 @@
 #include "host/quote.h"
 #include "host/schema_guard.h"
 #include "host/statement.h"
-#include "list/list.h"
+#include "list/sql_list.h"
 #include "source/intake.h"
+#include "source/rewrite.h"
 
 typedef struct {
   sqlite3_value *source;
@@ -51,35 +52,38 @@ static int parse_table_order(Call *call, Request request, const Relation *relati
   return rc;
 }
 
-static int choose_id_column(Call *call, Request request, const Relation *relation, int *column) {
+static int choose_id_column(Call *call, Request request, const Relation *relation,
+                            const Order *order, int *column) {
   if (request.id_column)
     return idemp_column_parse(call, request.id_column, relation, column);
   *column = relation->id_column != NO_COLUMN ? relation->id_column
                                              : idemp_relation_column(relation, "id");
   if (*column != NO_COLUMN)
     return SQLITE_OK;
-  return idemp_fail(
+  int rc = idemp_fail(
       call, SQLITE_ERROR,
       "%s has no rowid and no column named id; %sname an integer id_column as the third argument",
       relation->name,
       relation->kind == PACKED_ROWS ? "begin with idemp_rows('id', rowid, ...), or "
       : relation->kind == A_VIEW    ? "add rowid AS id to the view, or "
                                     : "");
+  return idemp_offer_ranked_view(call, rc, (Reading){relation, order, NO_COLUMN});
 }
 
 static int read_relation(Call *call, Request request, const Relation *relation, Rows *rows) {
   int id_column = NO_COLUMN;
   int rc = parse_table_order(call, request, relation, &rows->order);
   if (rc == SQLITE_OK && request.purpose == FOR_RANKING)
-    rc = choose_id_column(call, request, relation, &id_column);
-  return rc == SQLITE_OK ? idemp_take_in(call, relation, id_column, request.purpose == FOR_FORMS,
-                                         request.top, rows)
-                         : rc;
+    rc = choose_id_column(call, request, relation, &rows->order, &id_column);
+  Wanted wanted = {id_column, .in_order = request.purpose == FOR_FORMS, .top = request.top};
+  return rc == SQLITE_OK ? idemp_take_in(call, relation, wanted, rows) : rc;
 }
 
-/* Whether a second reading would find the same rows, unless the host writes between its steps. */
-static bool can_read_again(Call *call, const Relation *relation) {
-  return relation->kind == A_TABLE && idemp_count_statements(call->db).writing == 0;
+/* A second reading of a table finds the same rows, unless the host writes between its steps. */
+Top idemp_top_for(Call *call, const Relation *relation, Top wanted) {
+  bool is_safe = wanted.unit == ALL_ROWS || wanted.is_final ||
+                 (relation->kind == A_TABLE && idemp_count_statements(call->db).writing == 0);
+  return is_safe ? wanted : (Top){0};
 }
 
 static int read_table_source(Call *call, Request request, Rows *rows) {
@@ -94,9 +98,7 @@ static int read_table_source(Call *call, Request request, Rows *rows) {
   Memo *memo = request.memo ? request.memo : &own_memo;
   rc = idemp_memo_open(call, memo, name);
   if (rc == SQLITE_OK) {
-    if (request.top.unit != ALL_ROWS && !request.top.is_final &&
-        !can_read_again(call, &memo->relation))
-      request.top = (Top){0};
+    request.top = idemp_top_for(call, &memo->relation, request.top);
     rc = read_relation(call, request, &memo->relation, rows);
   }
   idemp_memo_close(&own_memo);

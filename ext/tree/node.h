@@ -3,151 +3,143 @@
  *
  *   8  checksum of all that follows, seeded with the node's id
  *   1  level: 0 for a leaf
- *   6  rows in or under it
- *   6  marked rows among those
- *   4  size of the entries
- *      the entries, in ascending order of key, then zeros up to the usual size of a node
+ *   4  size of the blocks
+ *      the blocks, in ascending order, then zeros up to the usual size of a node
  *
- * An entry keeps only what its key does not share with the one before:
+ * A block is a few entries that can be read, or copied, without those before them:
  *
- *   1  marked << 7 | shared << 3 | size of the rest; 15 and 7 mean that a varint follows instead
- *      the rest of the key
- *      in a branch, three varints: the child's id, rows and marks
+ *      three varints: the size of its entries, its rows, and 2 * its classes + 1 if it begins one
+ *      the entries
  *
- * A branch's key is above all of its child's keys, and at most any of the next child's. The last
- * one on each level is empty.
+ * An entry keeps only what its record's head and tail do not share with those of the one before:
  *
- * Nothing that is read is trusted: damage gives SQLITE_CORRUPT_VTAB. Of SQLite, this folder uses
- * only the allocator and the result codes.
+ *   1  128 if two varints follow | rest of the head << 4 | rest of the tail
+ *      those varints: the head's size and the tail's shared bytes, which otherwise stay the same
+ *      a varint for a rest of the head of 7 or more, and one for a rest of the tail of 15 or more
+ *      the rest of the head, then the rest of the tail
+ *      in a branch: the child's checksum; varints for its id, rows, classes and a size; and that
+ *      many bytes, which are kept for a running sum
+ *
+ * A branch's record is the first under its child. A node never changes once it is made. Nothing
+ * that is read is trusted: damage gives SQLITE_CORRUPT_VTAB.
  */
 #ifndef IDEMP_TREE_NODE_H
 #define IDEMP_TREE_NODE_H
 
-#include "host/buffer.h"
-#include "sort/bits.h"
-#include "sort/strings.h"
+#include "host/bytes.h"
 
-enum { NODE_HEADER_BYTES = 25 };
+enum { CHECKSUM_BYTES = 8, NODE_HEADER_BYTES = 13, TREE_MAX_LEVELS = 40 };
+
+/* Records with the same head form a class. No head begins another. */
+typedef struct {
+  String bytes;
+  size_t head_size;
+} Record;
+
+static inline String head_of(Record record) {
+  return (String){record.bytes.bytes, record.head_size};
+}
 
 typedef struct {
   int64_t rows;
-  int64_t marks;
+  int64_t classes; /* that begin among those rows */
 } Counts;
 
+static inline Counts add_counts(Counts a, Counts b) {
+  return (Counts){a.rows + b.rows, a.classes + b.classes};
+}
+
+static inline bool same_counts(Counts a, Counts b) {
+  return a.rows == b.rows && a.classes == b.classes;
+}
+
+/* What a parent knows of its child. The checksum ties the two together. */
 typedef struct {
-  String key;
-  Counts counts; /* in a leaf: one row, and its mark */
-  int64_t child;
+  int64_t id;
+  uint64_t checksum;
+  Counts counts;
+} NodeRef;
+
+/* In a leaf, `child` has only its counts: one row, and one class if the record begins it. */
+typedef struct {
+  Record record;
+  NodeRef child;
 } Entry;
 
+/* An entry's first byte. */
+enum { HAS_SIZES = 128, HEAD_REST_SHIFT = 4, LONG_HEAD_REST = 7, LONG_TAIL_REST = 15 };
+
 typedef struct {
-  int64_t id; /* 0 until it is first stored */
-  int level;
+  uint64_t head, head_rest, tail_shared, tail_rest;
+} EntrySizes;
+
+/* `sizes` holds those of the entry before. Returns where the rests are, or NULL for damage. */
+static inline const unsigned char *parse_entry_sizes(const unsigned char *at,
+                                                     const unsigned char *end, EntrySizes *sizes) {
+  unsigned first = *at++;
+  sizes->head_rest = first >> HEAD_REST_SHIFT & LONG_HEAD_REST;
+  sizes->tail_rest = first & LONG_TAIL_REST;
+  if ((first & HAS_SIZES && (!(at = load_varint(at, end, &sizes->head)) ||
+                             !(at = load_varint(at, end, &sizes->tail_shared)))) ||
+      (sizes->head_rest == LONG_HEAD_REST && !(at = load_varint(at, end, &sizes->head_rest))) ||
+      (sizes->tail_rest == LONG_TAIL_REST && !(at = load_varint(at, end, &sizes->tail_rest))))
+    return NULL;
+  bool fits = sizes->head_rest + sizes->tail_rest <= (uint64_t)(end - at);
+  return fits && sizes->head_rest <= sizes->head ? at : NULL;
+}
+
+typedef struct {
+  String bytes;
+  const unsigned char *entries;
+  Record first;
+  bool begins_class;
   Counts counts;
-  Buffer bytes; /* the header, which is filled in only when it is stored, and the entries */
+  Counts before; /* in the node's earlier blocks */
+} Block;
+
+/* Reads the block that `bytes` begin with, but for `before`. False if it is malformed. */
+bool idemp_block_parse(String bytes, Block *block);
+
+typedef struct {
+  int references;
+  int level;
+  NodeRef ref;
+  Block *blocks;
+  size_t block_count;
+  size_t size;
+  unsigned char stored[];
 } Node;
+
+/* Of anything that is stored with its checksum in front. */
+uint64_t idemp_checksum(int64_t id, String stored);
+bool idemp_has_checksum(int64_t id, String stored);
+
+/* Copies a stored node, and checks it against its own checksum. */
+int idemp_node_open(int64_t id, String stored, Node **node);
+
+/* Makes a node of whole blocks, and pads it to `node_bytes`. */
+int idemp_node_make(int64_t id, int level, String blocks, size_t node_bytes, Node **node);
+
+static inline Node *retain_node(Node *node) {
+  node->references++;
+  return node;
+}
+
+/* It may be NULL. */
+void idemp_node_release(Node *node);
 
 /* Where nodes are kept. Each callback returns a result code. */
 typedef struct NodeStore {
-  size_t node_bytes; /* the usual size; a node with few and long keys may be larger */
-  /* Appends to `bytes`. A missing node is damage. */
-  int (*read)(struct NodeStore *store, int64_t id, Buffer *bytes);
-  int (*write)(struct NodeStore *store, int64_t id, String bytes);
-  int (*remove)(struct NodeStore *store, int64_t id);
-  /* An id that is not in use. It is written before the next is asked for. */
+  size_t node_bytes; /* the usual size; a node with few and long records may be larger */
+  /* The caller releases the node. A missing one is damage. */
+  int (*load)(struct NodeStore *store, const NodeRef *ref, Node **node);
+  /* An id that is not in use. It is saved before the next is asked for. */
   int (*new_id)(struct NodeStore *store, int64_t *id);
+  int (*save)(struct NodeStore *store, Node *node);
+  int (*remove)(struct NodeStore *store, int64_t id);
 } NodeStore;
 
-/* Makes it an empty node, with no id. */
-int idemp_node_clear(Node *node, int level);
-
-static inline void swap_nodes(Node *a, Node *b) {
-  Node kept = *a;
-  *a = *b;
-  *b = kept;
-}
-
-int idemp_node_load(NodeStore *store, int64_t id, Node *node);
-int idemp_node_save(NodeStore *store, Node *node);
-
-uint64_t idemp_node_checksum(int64_t id, String stored);
-
-/* `shared` may be any part of what the key shares with the last. */
-int idemp_node_append(Node *node, const Entry *entry, size_t shared);
-
-/* Stands at an entry, or at the end. All zeros may be begun. */
-typedef struct {
-  const Node *node;
-  size_t offset;
-  size_t next;     /* the offset of the entry after */
-  Counts before;   /* in the entries before this one */
-  Buffer previous; /* the key before this one */
-  size_t shared;
-  Entry entry; /* whose key is only the part that is not shared */
-} NodeReader;
-
-static inline bool reader_at_end(const NodeReader *reader) {
-  return reader->offset == reader->node->bytes.size;
-}
-
-static inline bool reader_at_last(const NodeReader *reader) {
-  return reader->next == reader->node->bytes.size;
-}
-
-int idemp_reader_begin(NodeReader *reader, const Node *node);
-int idemp_reader_advance(NodeReader *reader);
-
-/* Copies the whole of the entry's key into `key`. */
-int idemp_reader_key(const NodeReader *reader, Buffer *key);
-
-typedef enum { AT_ROW, AT_MARK, AT_KEY, PAST_PREFIX } TargetKind;
-
-/* What a search stops at: the first entry that is not before it. */
-typedef struct {
-  TargetKind kind;
-  int64_t number; /* of the row or the mark within the node, from 0 */
-  String key;
-} Target;
-
-/*
- * Goes on to the target, but in a branch no further than the last entry. A key is sought from the
- * start.
- */
-int idemp_reader_find(NodeReader *reader, Target target);
-
-/* Appends the entries from a reader on. `last_key` is the node's last, or may be empty. */
-int idemp_node_append_rest(Node *node, String last_key, const NodeReader *reader);
-
-/*
- * Takes out `removed` entries where the reader stands, and puts in `count` others. The reader then
- * stands at the same offset. `spare` is any node, whose memory is used.
- */
-int idemp_node_replace(Node *node, NodeReader *reader, int removed, const Entry *entries, int count,
-                       Node *spare);
-
-static inline String string_of(const Buffer *buffer) {
-  return (String){buffer->bytes, buffer->size};
-}
-
-static inline bool begins_with(String string, String prefix) {
-  return string.size >= prefix.size &&
-         common_prefix(string.bytes, prefix.bytes, prefix.size) == prefix.size;
-}
-
-static inline size_t shared_bytes(String a, String b) {
-  return common_prefix(a.bytes, b.bytes, smaller(a.size, b.size));
-}
-
-/* Negative, zero or positive. */
-static inline int compare_strings(String a, String b) {
-  size_t same = shared_bytes(a, b);
-  return same < a.size && same < b.size ? a.bytes[same] - b.bytes[same]
-                                        : (a.size > same) - (b.size > same);
-}
-
-static inline int buffer_set(Buffer *buffer, String string) {
-  buffer->size = 0;
-  return buffer_append(buffer, string.bytes, string.size);
-}
+/* Loads a node, and checks that it is what its parent says. `parent` is NULL for a root. */
+int idemp_node_load(NodeStore *store, const Node *parent, const NodeRef *ref, Node **node);
 
 #endif

@@ -1,100 +1,64 @@
 /*
- * A counted B+ tree of byte strings, none of which begins another. It finds the place of a key, and
- * the key at a place, in O(log n). Keys that share a prefix may form a class, whose first is
- * marked; that is the paper's pi_inv, and counting its marks gives every kind of rank.
+ * A counted, ordered set of records. It finds the rows and classes before a key, and the record at
+ * a place, in O(log n). A class is the paper's run of ties, so those counts give every kind of
+ * rank.
  *
- * A Tree stands at one place, and holds the nodes on the way there. After any failure, or after the
- * store has changed by another way, call idemp_tree_forget.
+ * It is a B+ tree of nodes under a stack of deltas, each at most an eighth of the one below. A
+ * change pushes a delta and writes no node. Nodes and deltas never change, so a copy of a Tree is a
+ * snapshot. Of SQLite, this folder uses only the allocator and the result codes.
  */
 #ifndef IDEMP_TREE_TREE_H
 #define IDEMP_TREE_TREE_H
 
-#include "tree/node.h"
+#include "tree/base.h"
+#include "tree/delta.h"
 
-/* Branches have two children or more, but for the last on each level. */
-enum { TREE_MAX_LEVELS = 40 };
+enum { MAX_DELTAS = 12 };
 
+/* All zeros may be released. */
 typedef struct {
-  Node node;
-  NodeReader reader;
-  bool is_dirty;
-} TreeLevel;
-
-/* Set `store` and `root_id`, and zero the rest. */
-typedef struct {
-  NodeStore *store;
-  int64_t root_id; /* never changes: a root that splits moves its entries down */
-  int height;      /* 0 until the root is read */
-  bool is_placed;  /* whether the readers are on the way to one place */
-  Counts leaf_start;
-  Buffer key;
-  Node spare;
-  int levels_used;
-  TreeLevel levels[TREE_MAX_LEVELS]; /* the leaf first */
+  BaseTree base;
+  int delta_count;
+  Delta *deltas[MAX_DELTAS]; /* the oldest first */
 } Tree;
 
-void idemp_tree_forget(Tree *tree);
-void idemp_tree_free(Tree *tree);
+/* A copy, which is released on its own. */
+Tree idemp_tree_copy(const Tree *tree);
+void idemp_tree_release(Tree *tree);
 
-/* ---- Reading ---- */
+Counts idemp_tree_total(const Tree *tree);
 
-/* Reads the root, if it is not held. */
-int idemp_tree_open(Tree *tree);
+/* Applies a delta, whose places and classes it fills in. After a failure, only release the tree. */
+int idemp_tree_apply(Tree *tree, Delta *delta);
 
-/* For an open tree. */
-static inline Counts tree_total(const Tree *tree) {
-  return tree->levels[tree->height - 1].node.counts;
+/* Combines the deltas into one. */
+int idemp_tree_flatten(Tree *tree);
+
+/* All zeros may be begun or freed. */
+typedef struct {
+  const Tree *tree;
+  BaseCursor base;
+} TreeCursor;
+
+static inline void begin_cursor(TreeCursor *cursor, const Tree *tree) {
+  reset_base_cursor(&cursor->base);
+  cursor->tree = tree;
 }
 
-/* The rows and marks before where it stands. */
-static inline Counts tree_place(const Tree *tree) {
-  Counts in_leaf = tree->levels[0].reader.before;
-  return (Counts){tree->leaf_start.rows + in_leaf.rows, tree->leaf_start.marks + in_leaf.marks};
+static inline void free_cursor(TreeCursor *cursor) {
+  free_base_cursor(&cursor->base);
 }
 
-/* Finds a place, but may stop at the end of the leaf before it. */
-int idemp_tree_find(Tree *tree, Target target);
+/*
+ * The counts before the records that begin with a prefix, or with `is_past`, through them. Classes
+ * are counted only for a prefix that is no longer than a head.
+ */
+int idemp_cursor_count(TreeCursor *cursor, String prefix, bool is_past, Counts *counts);
 
-/* Goes to a row that must exist, and puts its key in tree->key. */
-int idemp_tree_fetch(Tree *tree, int64_t place);
+/* The record lasts until the cursor is used again. A place that is not there is damage. */
+int idemp_cursor_fetch(TreeCursor *cursor, int64_t place, Record *record);
 
-/* Finds the place of a prefix, and fetches the row there if that begins with it. */
-int idemp_tree_fetch_prefixed(Tree *tree, String prefix, bool *found);
-
-static inline bool tree_at_mark(const Tree *tree) {
-  return tree->levels[0].reader.entry.counts.marks > 0;
-}
-
-/* The place of a mark, counted from 0, or the number of rows if there are not that many. */
-int idemp_tree_place_of_mark(Tree *tree, int64_t mark, int64_t *place);
-
-/* ---- Writing. Changes are stored as nodes are left, and by idemp_tree_flush. ---- */
-
-/* A key's first `class_size` bytes are its class. With 0, it has none. */
-int idemp_tree_insert(Tree *tree, String key, size_t class_size);
-
-/* Damage if there is no such key. */
-int idemp_tree_remove(Tree *tree, String key, size_t class_size);
-
-/* Replaces the row just fetched by one that differs only past where it differs from any other. */
-int idemp_tree_overwrite(Tree *tree, String key);
-
-int idemp_tree_flush(Tree *tree);
-
-/* ---- Checking ---- */
-
-typedef struct TreeCheck {
-  /* Given every row in order. */
-  int (*visit)(struct TreeCheck *check, String key, bool is_marked);
-  int64_t node_count;
-} TreeCheck;
-
-/* Checks every node, its counts and the order of all keys. */
-int idemp_tree_check(NodeStore *store, int64_t root_id, TreeCheck *check);
-
-/* ---- For this folder ---- */
-
-/* Reads the child that an entry names, and checks that it is what the entry says. */
-int idemp_load_child(NodeStore *store, const Entry *entry, int level, Node *child);
+/* Fetches the first record that begins with `head`, if there is one. Otherwise its size is 0. */
+int idemp_cursor_find(TreeCursor *cursor, String head, int64_t *place, Record *record);
 
 #endif

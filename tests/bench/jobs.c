@@ -49,6 +49,14 @@ const JobSpec jobs[JOBS] = {
     [NAMES_BY_RANK_MAPPED] = {"the same, with `mmap_size`", NAMES_IN_RANK_ORDER, NULL,
                               .built_in = {NAMES_BY_WINDOW},
                               .setup = "PRAGMA mmap_size = 2000000000"},
+    [WHOLE_ROWS] = {"whole rows, in rank order", "SELECT $all, rank FROM ranked", NULL,
+                    .built_in = {"SELECT *, rank() OVER (ORDER BY $v) FROM $table"}, .order = "$v"},
+    [WHOLE_TOP_THREE] =
+        {"whole rows, top 3 a group", "SELECT $all, rank FROM ranked WHERE rank <= 3",
+         "SELECT floor_collect(v, g) FROM bench",
+         .built_in = {"SELECT * FROM (SELECT *, rank() OVER (PARTITION BY $g ORDER BY $v DESC) AS "
+                      "bench_rank FROM $table) WHERE bench_rank <= 3"},
+         .order = "PARTITION BY $g ORDER BY $v DESC"},
     [UPDATE_FROM_RANK] =
         {"`UPDATE` from a rank",
          "UPDATE $table SET $v = (SELECT rank FROM " RANKED " WHERE id = $table.rowid)", NULL,

@@ -23,12 +23,15 @@ typedef enum {
   TINY_GROUPS,
   ROLLING_SMALL,
   ROLLING_LARGE,
+  /* These are for made-up tables and the flights. */
+  WHOLE_ROWS,
+  WHOLE_TOP_THREE,
   JOBS
 } Job;
 
 /*
  * Queries read the view bench(id, v, g). In each, $table stands for the table's name, and $v and $g
- * for its columns'.
+ * for its columns', and $all for a list of them all.
  */
 typedef struct {
   const char *name;
@@ -36,6 +39,7 @@ typedef struct {
   const char *floor; /* may be NULL */
   const char *built_in[2];
   const char *setup;   /* may be NULL */
+  const char *order;   /* unless NULL, that of the ranked view temp.ranked */
   const char *outcome; /* for a job that writes: the query for what it wrote */
   bool is_ordered;     /* whether the order of the rows is part of the result */
   bool needs_median;
@@ -56,7 +60,8 @@ static inline uint64_t word_of_text(const char *text) {
   return word;
 }
 
-/* Counts a row of a job's result, as a word for each column. A missing second column is 0. */
+/* Counts a row of a job's result, as a word for each column. A missing second column is 0, and
+ * further ones are folded into it. */
 static inline void digest_row(Run *result, const JobSpec *job, uint64_t first, uint64_t second) {
   result->digest = result->digest * (job->is_ordered ? 1000003 : 1) + first * (2 * second + 1);
   result->rows++;

@@ -44,7 +44,7 @@ Run run_in_child(Run (*work)(const void *job), const void *job, double limit) {
   return run;
 }
 
-static int compare_times(const void *a, const void *b) {
+int compare_times(const void *a, const void *b) {
   double difference = ((const Run *)a)->seconds - ((const Run *)b)->seconds;
   return (difference > 0) - (difference < 0);
 }

@@ -35,6 +35,9 @@ Run run_in_child(Run (*work)(const void *job), const void *job, double limit);
 /* The run of median time. */
 Run median_run(const Runs *runs);
 
+/* Of two Runs, for qsort. */
+int compare_times(const void *a, const void *b);
+
 double seconds_now(void);
 double peak_bytes_so_far(void);
 

@@ -35,17 +35,30 @@ static sqlite3 *open_source(Source source, bool writes, bool sorts_in_memory) {
   return db;
 }
 
-/* Names stand within a string, except in the jobs for made-up tables, where they are plain. */
-static const char *fill_in_names(const char *query, Source source) {
-  const char *filled = "";
+/* The table's columns, as a list. It is the same in the table and in a ranked view of it. */
+static const char *list_columns(sqlite3 *db, const char *table) {
+  sqlite3_stmt *statement = prepare(db, sql("SELECT * FROM main.\"%w\"", table));
+  const char *list = "";
+  for (int i = 0; i < sqlite3_column_count(statement); i++)
+    list = sql("%s%s\"%w\"", list, i ? ", " : "", sqlite3_column_name(statement, i));
+  sqlite3_finalize(statement);
+  return list;
+}
+
+/* Names stand within a string, or else are plain enough to stand outside one. */
+static const char *fill_in_names(sqlite3 *db, const char *query, Source source) {
+  char *filled = NULL;
   for (const char *mark; (mark = strchr(query, '$'));
-       query = mark + strlen(mark[1] == 't' ? "$table" : "$v")) {
-    const char *name = mark[1] == 't'
-                           ? source.table
+       query = mark + strlen(mark[1] == 't'   ? "$table"
+                             : mark[1] == 'a' ? "$all"
+                                              : "$v")) {
+    const char *name = mark[1] == 't' ? source.table
+                       : mark[1] == 'a'
+                           ? list_columns(db, source.table)
                            : sql("\"%w\"", mark[1] == 'v' ? source.column : source.second_column);
-    filled = sql("%s%.*s%q", filled, (int)(mark - query), query, name);
+    filled = sqlite3_mprintf("%z%.*s%q", filled, (int)(mark - query), query, name);
   }
-  return sql("%s%s", filled, query);
+  return sql("%z%s", filled, query);
 }
 
 typedef enum { READ_INTEGER, READ_REAL, READ_TEXT } Reading;
@@ -59,17 +72,21 @@ static uint64_t word_of(sqlite3_stmt *row, int column, Reading reading) {
 /* Each column is read as its first row's type, which costs a contender no more than one call. */
 static void read_every_row(sqlite3_stmt *statement, const JobSpec *job, Run *result) {
   int columns = sqlite3_column_count(statement);
-  Reading readings[2] = {READ_INTEGER, READ_INTEGER};
+  Reading *readings = must_allocate((size_t)columns, sizeof *readings);
   for (result->rows = result->digest = 0; sqlite3_step(statement) == SQLITE_ROW;) {
-    for (int i = 0; result->rows == 0 && i < columns; i++) {
-      int type = sqlite3_column_type(statement, i);
-      readings[i] = type == SQLITE_TEXT    ? READ_TEXT
-                    : type == SQLITE_FLOAT ? READ_REAL
-                                           : READ_INTEGER;
+    uint64_t words[2] = {0};
+    for (int i = 0; i < columns; i++) {
+      if (result->rows == 0) {
+        int type = sqlite3_column_type(statement, i);
+        readings[i] = type == SQLITE_TEXT    ? READ_TEXT
+                      : type == SQLITE_FLOAT ? READ_REAL
+                                             : READ_INTEGER;
+      }
+      words[i > 0] = words[i > 0] * 1000003 + word_of(statement, i, readings[i]);
     }
-    digest_row(result, job, word_of(statement, 0, readings[0]),
-               columns == 2 ? word_of(statement, 1, readings[1]) : 0);
+    digest_row(result, job, words[0], words[1]);
   }
+  free(readings);
   if (sqlite3_reset(statement) != SQLITE_OK)
     FAIL("%s", sqlite3_errmsg(sqlite3_db_handle(statement)));
 }
@@ -81,7 +98,12 @@ static Run time_query(const void *argument) {
   sqlite3 *db = open_source(contender->source, job->outcome, contender->sorts_in_memory);
   run(db, job->outcome ? "PRAGMA synchronous = OFF; BEGIN" : job->setup ? job->setup : "");
   register_floor(db, contender->rows, contender->wide);
-  sqlite3_stmt *statement = prepare(db, fill_in_names(contender->query, contender->source));
+  if (job->order) {
+    const char *order = fill_in_names(db, job->order, contender->source);
+    run(db, sql("CREATE VIRTUAL TABLE temp.ranked USING idemp_rank_view(%Q, '%s')",
+                contender->source.table, order));
+  }
+  sqlite3_stmt *statement = prepare(db, fill_in_names(db, contender->query, contender->source));
 
   Run result = {0};
   size_t repeats = job->outcome ? 1 : (MIN_ROWS_TIMED + contender->rows - 1) / contender->rows;
@@ -179,7 +201,8 @@ void race(Job job, Source source, int rounds) {
         FAIL("our result is not SQLite's; does the column hold one type, and no number as text?");
       Run bare = floor_runs.runs[floor_runs.count++] =
           spec->floor ? run_in_child(time_query, &floor, 0) : our;
-      CHECK(bare.rows == (job == TOP_TEN || job == TOP_THREE ? 1 : our.rows));
+      CHECK(bare.rows ==
+            (job == TOP_TEN || job == TOP_THREE || job == WHOLE_TOP_THREE ? 1 : our.rows));
     }
   }
   Run peer = has_duckdb() && job <= TWO_KEYS ? run_in_child(time_peer, &ours, 0) : (Run){0};

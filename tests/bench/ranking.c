@@ -6,9 +6,10 @@
 #include "bench/measure.h"
 #include "bench/redis.h"
 #include "idemperm.h"
-#include "support/db.h"
+#include "support/board.h"
 #include "support/inputs.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { INDEX, RANKING, SIDES };
@@ -32,45 +33,50 @@ typedef struct {
   const char *peers;     /* the same, for that of the row `me` */
   const char *depth;
   const char *members; /* for Redis */
+  const char *copy;    /* the key, and any partition, of a new row that is made from an old one */
 } Subject;
 
 #define SERIES "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT ?1) "
 
 static const Subject integer_key = {
     "integer key",
-    "CREATE TABLE scores(id INTEGER PRIMARY KEY, points INTEGER);" SERIES
-    "INSERT INTO scores SELECT i, scatter(i) % ?1 + 1 FROM n",
+    "CREATE TABLE scores(id INTEGER PRIMARY KEY, points INTEGER, visits INTEGER);" SERIES
+    "INSERT INTO scores SELECT i, scatter(i) % ?1 + 1, 0 FROM n",
     "id = ?1",
     "points DESC",
     "points DESC",
     "",
     "",
     "?2",
-    "SELECT 'all', points, id FROM scores"};
+    "SELECT 'all', points, id FROM scores",
+    "NULL"};
 
 static const Subject text_key = {
     "text key, 10 partitions",
-    "CREATE TABLE scores(id TEXT PRIMARY KEY, league TEXT, points INTEGER);" SERIES
-    "INSERT INTO scores SELECT 'player' || i, 'league' || (i % 10), scatter(i) % ?1 + 1 FROM n",
+    "CREATE TABLE scores(id TEXT PRIMARY KEY, league TEXT, points INTEGER, visits INTEGER);" SERIES
+    "INSERT INTO scores SELECT 'player' || i, 'league' || (i % 10), scatter(i) % ?1 + 1, 0 FROM n",
     "id = 'player' || ?1",
     "league, points DESC",
     "PARTITION BY league ORDER BY points DESC",
     "league = 'league3' AND",
     "league = me.league AND",
     "?2 / 10",
-    "SELECT league, points, id FROM scores"};
+    "SELECT league, points, id FROM scores",
+    "id || '+', league"};
 
 /* The table is flights(departed, delay, ...), in a database that is attached as `real`. */
-static const Subject flights = {"flights by delay",
-                                "CREATE TABLE scores(id INTEGER PRIMARY KEY, points INTEGER);"
-                                "INSERT INTO scores SELECT rowid, delay FROM real.flights LIMIT ?1",
-                                "id = ?1",
-                                "points DESC",
-                                "points DESC",
-                                "",
-                                "",
-                                "?2",
-                                "SELECT 'all', points, id FROM scores"};
+static const Subject flights = {
+    "flights by delay",
+    "CREATE TABLE scores(id INTEGER PRIMARY KEY, points INTEGER, visits INTEGER);"
+    "INSERT INTO scores SELECT rowid, delay, 0 FROM real.flights LIMIT ?1",
+    "id = ?1",
+    "points DESC",
+    "points DESC",
+    "",
+    "",
+    "?2",
+    "SELECT 'all', points, id FROM scores",
+    "NULL"};
 
 typedef struct {
   const Subject *subject;
@@ -186,7 +192,7 @@ static Run time_calls(sqlite3 *db, const char *query, size_t rows, int calls, ui
 typedef struct {
   const char *name;
   char queries[SIDES][256];
-  enum { AGAINST_A_SCAN, AGAINST_A_LOOKUP, COMMITTED, IN_A_TRANSACTION } kind;
+  enum { AGAINST_A_SCAN, AGAINST_A_LOOKUP, COMMITTED, IN_A_TRANSACTION, BOTH_SCAN } kind;
   double redis_seconds;
 } Contest;
 
@@ -196,10 +202,12 @@ static void race_calls(Bench *bench, const Contest *contest) {
   calls = (size_t)calls < bench->rows / 10 ? calls : (int)(bench->rows / 10) + SCANNING_CALLS;
   for (uint64_t round = 0; round < ROUNDS; round++) {
     for (int side = 0; side < SIDES; side++)
-      runs[side].runs[runs[side].count++] =
-          time_calls(bench->db[side], contest->queries[side], bench->rows,
-                     side == INDEX && contest->kind == AGAINST_A_SCAN ? SCANNING_CALLS : calls,
-                     scramble(round * 4 + contest->kind), contest->kind == IN_A_TRANSACTION);
+      runs[side].runs[runs[side].count++] = time_calls(
+          bench->db[side], contest->queries[side], bench->rows,
+          contest->kind == BOTH_SCAN || (side == INDEX && contest->kind == AGAINST_A_SCAN)
+              ? SCANNING_CALLS
+              : calls,
+          scramble(round * 8 + contest->kind), contest->kind == IN_A_TRANSACTION);
     CHECK(contest->kind == AGAINST_A_LOOKUP ||
           runs[INDEX].runs[round].digest == runs[RANKING].runs[round].digest);
   }
@@ -214,6 +222,98 @@ static void add_contest(Bench *bench, Contest contest, const char *by_index,
   snprintf(contest.queries[INDEX], sizeof contest.queries[INDEX], "%s", by_index);
   snprintf(contest.queries[RANKING], sizeof contest.queries[RANKING], "%s", by_ranking);
   race_calls(bench, &contest);
+}
+
+/* Each round takes another twentieth of the rows. What is inserted is deleted again. */
+static void race_bulk(Bench *bench) {
+  static const char *const jobs[] = {"bulk UPDATE", "bulk UPDATE of another column", "bulk INSERT",
+                                     "bulk DELETE"};
+  Runs runs[COUNT_OF(jobs)][SIDES] = {0};
+  size_t rows = bench->rows;
+  for (int round = 0; round < ROUNDS; round++) {
+    for (size_t turn = 0; turn < COUNT_OF(jobs) * SIDES; turn++) {
+      size_t job = turn / SIDES;
+      sqlite3 *db = bench->db[turn % SIDES];
+      const char *write =
+          job == 0   ? sql("UPDATE scores SET points = scatter(rowid + points) %% %lld + 1",
+                           (long long)rows)
+          : job == 1 ? "UPDATE scores SET visits = visits + 1"
+          : job == 2 ? sql("INSERT INTO scores SELECT %s, scatter(points + rowid) %% %lld + 1, 0 "
+                           "FROM scores",
+                           bench->subject->copy, (long long)rows)
+                     : "DELETE FROM scores";
+      Runs *its = &runs[job][turn % SIDES];
+      its->runs[its->count++].seconds =
+          seconds_to_run(db, sql("%s WHERE rowid %% 20 = %d AND rowid <= %lld", write, round,
+                                 (long long)rows)) /
+          sqlite3_changes(db);
+    }
+  }
+  for (size_t job = 0; job < COUNT_OF(jobs); job++)
+    print_row(bench, jobs[job], "µs a row",
+              (double[]){median_run(&runs[job][INDEX]).seconds * 1e6,
+                         median_run(&runs[job][RANKING]).seconds * 1e6},
+              false, 0);
+}
+
+/* From a connection that has just been opened, to its first row: the least of a few tries. */
+static Run first_read(const Bench *bench, int side, int tries) {
+  Run best = {.seconds = 1e9};
+  for (int i = 0; i < tries; i++) {
+    sqlite3 *db = open_db(paths[side]);
+    sqlite3_int64 before = sqlite3_memory_used();
+    sqlite3_memory_highwater(1);
+    double start = seconds_now();
+    sqlite3_stmt *read = prepare(db, sql("SELECT %s WHERE %s",
+                                         side == INDEX ? "points FROM scores" : "rank FROM board",
+                                         bench->subject->key));
+    sqlite3_bind_int64(read, 1, 7);
+    CHECK(sqlite3_step(read) == SQLITE_ROW);
+    double seconds = seconds_now() - start;
+    best.seconds = seconds < best.seconds ? seconds : best.seconds;
+    best.peak_bytes = (double)(sqlite3_memory_highwater(0) - before);
+    sqlite3_finalize(read);
+    close_db(db);
+  }
+  return best;
+}
+
+static void print_first_read(const Bench *bench, const char *job, Run ranking) {
+  char label[100];
+  snprintf(label, sizeof label, "first read, %s, in %.1f MB", job, ranking.peak_bytes / 1e6);
+  print_row(bench, label, "µs",
+            (double[]){first_read(bench, INDEX, 4 * ROUNDS).seconds * 1e6, ranking.seconds * 1e6},
+            false, 0);
+}
+
+/* The log and the deltas grow and are emptied in cycles, so many moments are tried. */
+static void race_first_reads(Bench *bench, const char *update) {
+  enum { MOMENTS = 100, WRITES_BETWEEN = 37 };
+  Run reads[MOMENTS];
+  for (uint64_t moment = 0; moment < MOMENTS; moment++) {
+    for (int side = 0; side < SIDES; side++)
+      time_calls(bench->db[side], update, bench->rows, WRITES_BETWEEN, scramble(~moment), false);
+    reads[moment] = first_read(bench, RANKING, ROUNDS);
+  }
+  qsort(reads, MOMENTS, sizeof *reads, compare_times);
+  print_first_read(bench, "writers with the extension, median", reads[MOMENTS / 2]);
+  print_first_read(bench, "writers with the extension, worst", reads[MOMENTS - 1]);
+
+  /* Past an eighth of the rows a reader ranks the table, and at a million the log is full. */
+  sqlite3 *plain = open_plain(paths[RANKING]);
+  size_t pendings[] = {1000, 100000, bench->rows / 8 < 980000 ? bench->rows / 8 : 980000, 1000000};
+  for (size_t i = 0; i < COUNT_OF(pendings) && pendings[i] <= bench->rows; i++) {
+    run(bench->db[RANKING], REFRESH_BOARD);
+    long long step = (long long)(bench->rows / pendings[i]);
+    for (int side = 0; side < SIDES; side++)
+      run(side == RANKING ? plain : bench->db[INDEX],
+          sql("UPDATE scores SET points = points + 1 WHERE rowid %% %lld = 0 AND rowid <= %lld",
+              step, step * (long long)pendings[i]));
+    long long pending = integer_from(plain, "SELECT count(*) - 1 FROM idemp_board_log");
+    print_first_read(bench, sql("%,lld pending", pending), first_read(bench, RANKING, 3));
+  }
+  close_db(plain);
+  run(bench->db[RANKING], REFRESH_BOARD);
 }
 
 static void race_subject(Bench bench) {
@@ -245,6 +345,12 @@ static void race_subject(Bench bench) {
           subject->partition, subject->depth),
       sql("SELECT points, id FROM board WHERE %s row_number BETWEEN %s + 1 AND %s + 20",
           subject->partition, subject->depth, subject->depth));
+  const char *page = "SELECT points, id FROM %s WHERE %s 1 ORDER BY points DESC LIMIT 20 OFFSET %s";
+  add_contest(&bench, (Contest){"LIMIT 20 OFFSET n", .kind = BOTH_SCAN},
+              sql(page, "scores", subject->partition, subject->depth),
+              sql(page, "board", subject->partition, subject->depth));
+  add_contest(&bench, (Contest){"`count(*)`", .kind = BOTH_SCAN}, "SELECT count(*) FROM scores",
+              "SELECT count(*) FROM board");
   /* A flight takes the delay of another, so that the delays keep their spread. */
   const char *update =
       subject == &flights
@@ -256,8 +362,12 @@ static void race_subject(Bench bench) {
       sql(update, key), sql(update, key));
   add_contest(&bench, (Contest){"an UPDATE in a transaction", .kind = IN_A_TRANSACTION},
               sql(update, key), sql(update, key));
+  char one_update[200];
+  sqlite3_snprintf(sizeof one_update, one_update, update, key);
+  race_first_reads(&bench, one_update);
+  race_bulk(&bench);
 
-  run(bench.db[RANKING], "INSERT INTO board(board) VALUES('integrity-check')");
+  run(bench.db[RANKING], CHECK_BOARD);
   for (int side = 0; side < SIDES; side++) {
     close_db(bench.db[side]);
     remove(paths[side]);

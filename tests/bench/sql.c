@@ -30,6 +30,8 @@ static void race_every_job(size_t rows, int rounds) {
           TWO_KEYS, rounds);
   race_on((Recipe){rows, .shape = UNIFORM, .names = 1000000}, NULL, NAMES_BY_ROW, UPDATE_FROM_RANK,
           rounds);
+  race_on((Recipe){rows, .shape = UNIFORM, .names = 300, .has_four_columns = true}, "four columns",
+          WHOLE_ROWS, WHOLE_TOP_THREE, rounds);
   race_on((Recipe){(rows + 4) / 5, .shape = UNIFORM}, "groups of two", TINY_GROUPS, TINY_GROUPS,
           rounds);
   race_on((Recipe){(rows + 9) / 10, .shape = UNIFORM}, NULL, ROLLING_SMALL, ROLLING_LARGE, rounds);
@@ -46,6 +48,8 @@ static void race_table(Source source, int rounds) {
 static void race_flights(const char *path, int rounds) {
   print_race_heading("Flights");
   race_table((Source){path, "flights", "delay", "origin", "delay, origin"}, rounds);
+  for (Job job = WHOLE_ROWS; job <= WHOLE_TOP_THREE; job++)
+    race(job, (Source){path, "flights", "delay", "origin", "delay, origin"}, rounds);
   race(RANK, (Source){path, "flights", "km", NULL, "km, a decimal"}, rounds);
   race(RANK, (Source){path, "flights", "origin", NULL, "origin, a text"}, rounds);
 }

@@ -23,10 +23,14 @@ static Run fill_table(const void *argument) {
   fill_keys(recipe.keys == INTEGERS ? recipe.shape : FULL_64_BIT, &random, keys, recipe.rows);
   remove(order->path);
   sqlite3 *db = open_db(order->path);
-  run(db, sql("PRAGMA journal_mode = OFF; PRAGMA synchronous = FULL; BEGIN; CREATE TABLE t(v %s%s)",
-              types[recipe.keys], recipe.names ? ", g TEXT" : ""));
-  sqlite3_stmt *insert = prepare(db, sql("INSERT INTO t VALUES(%s%s)", values[recipe.keys],
-                                         recipe.names ? ", 'team ' || ?2" : ""));
+  run(db,
+      sql("PRAGMA journal_mode = OFF; PRAGMA synchronous = FULL; BEGIN; CREATE TABLE t(v %s%s%s)",
+          types[recipe.keys], recipe.names ? ", g TEXT" : "",
+          recipe.has_four_columns ? ", price REAL, n INTEGER" : ""));
+  sqlite3_stmt *insert =
+      prepare(db, sql("INSERT INTO t VALUES(%s%s%s)", values[recipe.keys],
+                      recipe.names ? ", 'team ' || ?2" : "",
+                      recipe.has_four_columns ? ", ?1 % 9973 / 100.0, ?1 % 1000" : ""));
   for (size_t i = 0; i < recipe.rows; i++) {
     sqlite3_bind_int64(insert, 1, keys[i]);
     if (recipe.names)

@@ -1,4 +1,4 @@
-/* The made-up tables of the benchmark: t(v), or t(v, g) with a column of names. */
+/* The made-up tables of the benchmark: t(v), t(v, g) with names, or t(v, g, price, n). */
 #ifndef IDEMP_BENCH_TABLES_H
 #define IDEMP_BENCH_TABLES_H
 
@@ -11,6 +11,7 @@ typedef struct {
   enum { INTEGERS, PRICES, ISO_TIMES } keys;
   Shape shape;  /* of integers */
   size_t names; /* how many distinct ones; 0 for no such column */
+  bool has_four_columns;
 } Recipe;
 
 /* Both work in a child, so that later children inherit none of their memory. */

@@ -12,6 +12,7 @@ foreach(name json packed order paper)
 endforeach()
 idemperm_add_fuzzer(nodes 1000)
 
-# This copy takes the place of the library's, so that a few rows make a deep tree of tiny nodes.
-target_sources(fuzz_nodes PRIVATE "${PROJECT_SOURCE_DIR}/ext/ranking/shadow.c")
+# These copies take the place of the library's, so that a few rows make a deep tree of tiny nodes.
+target_sources(fuzz_nodes PRIVATE "${PROJECT_SOURCE_DIR}/ext/ranking/store/shadow.c"
+                                  "${PROJECT_SOURCE_DIR}/ext/ranking/write/commit.c")
 target_compile_definitions(fuzz_nodes PRIVATE SQLITE_CORE IDEMP_NODE_BYTES=64)

@@ -5,7 +5,7 @@
 #include "fuzz/fuzz.h"
 
 #define SQLITE_CORE
-#include "list/packed.h"
+#include "list/packed_envelope.h"
 #include "sort/bytes.h"
 
 #include <string.h>

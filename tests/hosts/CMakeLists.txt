@@ -24,7 +24,10 @@ endif()
 
 find_program(IDEMPERM_NODE node)
 set(node_modules "${PROJECT_SOURCE_DIR}/.cache/node/node_modules")
-if(IDEMPERM_NODE AND EXISTS "${node_modules}/better-sqlite3")
+# better-sqlite3 opens a database only in the Node that it was built for.
+execute_process(COMMAND "${IDEMPERM_NODE}" -e "require(process.argv[1])()" "${node_modules}/better-sqlite3"
+                RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+if(status EQUAL 0)
   idemperm_add_host_tests(Node js "${IDEMPERM_NODE}" test_node.js "NODE_PATH=${node_modules}")
 else()
   idemperm_skip_test(hosts/Node "Node and better-sqlite3 (run tests/fetch-hosts node)")

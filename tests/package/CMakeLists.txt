@@ -14,6 +14,7 @@ add_test(NAME package/linkage COMMAND ${CMAKE_COMMAND} "-DMODULE=$<TARGET_FILE:i
 if(IDEMPERM_GIT)
   idemperm_add_shell_test(package/install_page "${CMAKE_CURRENT_SOURCE_DIR}/install_page.cmake"
                           "-DSOURCE=${PROJECT_SOURCE_DIR}")
+  set_tests_properties(package/install_page PROPERTIES COST 100) # the longest, and so the first to start
 else()
   idemperm_skip_test(package/install_page git)
 endif()

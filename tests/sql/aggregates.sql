@@ -1,4 +1,5 @@
 .mode list
+.nullvalue NULL
 .headers off
 CREATE TABLE t(x);
 SELECT idemp_sorted(x), idemp_count_distinct(x), idemp_median(x), idemp_percentile_disc(x, 0.5) FROM t;

@@ -1,4 +1,5 @@
 .mode list
+.nullvalue NULL
 .headers off
 -- A byte-order mark, CRLF, padding, quotes and empty cells make no difference.
 .import --csv tests/sql/csv/clean.csv clean
@@ -10,6 +11,6 @@ FROM (VALUES ('clean'), ('untidy'), ('padded'));
 
 .import --csv tests/sql/csv/thousands.csv thousands
 SELECT * FROM idemp_rank('thousands', 'seconds');
-.separator ;
+.separator ';'
 .import tests/sql/csv/decimal_comma.csv decimal_comma
 SELECT * FROM idemp_rank('decimal_comma', 'seconds');

@@ -1,4 +1,5 @@
 .mode list
+.nullvalue NULL
 .headers off
 SELECT idemp_json(' [ ] '), idemp_json(NULL), idemp_json(idemp_collect(1)) FROM (SELECT 1 WHERE 0);
 SELECT idemp_json('[0, -0, 3.0, 1E3, 25e+0, 100e-2, null, -9223372036854775808, 9007199254740993.0]');

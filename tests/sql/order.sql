@@ -1,4 +1,5 @@
 .mode list
+.nullvalue NULL
 .headers off
 CREATE TABLE t("Cost Total $", "order", partition, "desc", "a""b", "x desc", x, größe);
 INSERT INTO t VALUES(1, 1, 1, 1, 1, 1, 1, 1), (2, 2, 2, 2, 2, 2, NULL, 2);

@@ -1,5 +1,7 @@
 .mode list
+.nullvalue NULL
 .headers off
+PRAGMA trusted_schema = ON; -- which newer shells turn off
 CREATE TABLE t(x);
 INSERT INTO t VALUES(2), (1);
 

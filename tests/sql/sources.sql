@@ -1,4 +1,5 @@
 .mode list
+.nullvalue NULL
 .headers off
 CREATE TABLE t(x);
 INSERT INTO t VALUES(2), (1);

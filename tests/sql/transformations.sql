@@ -1,4 +1,5 @@
 .mode list
+.nullvalue NULL
 .headers off
 -- The paper's own example, whose idle elements do not rise.
 CREATE TABLE example AS SELECT '[3,-1,6,8,-4,7,-5,-9,-10,2]' AS pi;

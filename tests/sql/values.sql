@@ -1,4 +1,5 @@
 .mode list
+.nullvalue NULL
 .headers off
 -- What is read as an integer, or as NULL.
 SELECT quote(column1), idemp_json(idemp_collect(column1)) FROM (VALUES

@@ -30,6 +30,28 @@ void expect_board(sqlite3 *db) {
   run(db, CHECK_BOARD);
 }
 
+void expect_following(sqlite3 *db) {
+  expect_rows(db, "SELECT following FROM idemp_status WHERE name = 'board'", "1");
+  expect_board(db);
+}
+
+void expect_computed(sqlite3 *db, const char *why) {
+  expect_ranks(db, "board", "scores");
+  expect_rows(
+      db,
+      sql("SELECT following, CASE WHEN problem LIKE '%%%q%%VALUES(''refresh'')' THEN 'right' "
+          "ELSE problem END FROM idemp_status WHERE name = 'board'",
+          why),
+      "0|right");
+}
+
+sqlite3 *open_plain(const char *path) {
+  sqlite3 *db = NULL;
+  CHECK(sqlite3_open(path, &db) == SQLITE_OK);
+  run(db, "PRAGMA synchronous = OFF");
+  return db;
+}
+
 int64_t integer_from(sqlite3 *db, const char *query) {
   sqlite3_stmt *statement = prepare(db, query);
   if (sqlite3_step(statement) != SQLITE_ROW)
@@ -37,6 +59,15 @@ int64_t integer_from(sqlite3 *db, const char *query) {
   int64_t integer = sqlite3_column_int64(statement, 0);
   sqlite3_finalize(statement);
   return integer;
+}
+
+bool journals_function_calls(void) {
+  sqlite3 *db = open_plain(":memory:");
+  run(db, "CREATE TABLE t(x); PRAGMA max_page_count = 2; BEGIN; INSERT INTO t VALUES (1), (2)");
+  CHECK(sqlite3_exec(db, "UPDATE t SET x = zeroblob(99999 * x)", NULL, NULL, NULL) == SQLITE_FULL);
+  bool has_journal = !sqlite3_get_autocommit(db);
+  close_db(db);
+  return has_journal;
 }
 
 void remove_db(const char *path) {

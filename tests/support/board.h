@@ -4,10 +4,13 @@
 
 #include "support/db.h"
 
+#include <stdbool.h>
+
 #define SCORES_COLUMNS "(id INTEGER PRIMARY KEY, league TEXT, points INTEGER, name TEXT UNIQUE)"
 #define BOARD_MODULE "idemp_ranking(scores, 'PARTITION BY league ORDER BY points DESC')"
 #define CREATE_BOARD "CREATE VIRTUAL TABLE board USING " BOARD_MODULE
 #define REBUILD_BOARD "INSERT INTO board(board) VALUES('rebuild')"
+#define REFRESH_BOARD "INSERT INTO board(board) VALUES('refresh')"
 #define CHECK_BOARD "INSERT INTO board(board) VALUES('integrity-check')"
 
 /* A ranking's ranks, from the windows `ties`, by its order, and `places`, by that and its key. */
@@ -30,8 +33,22 @@ void expect_board(sqlite3 *db);
 /* The same for any ranking, and any table or subquery with those columns, but without the check. */
 void expect_ranks(sqlite3 *db, const char *ranking, const char *table);
 
+/* The ranking's reads must be right, and come from its trees or else be computed for this reason.
+ */
+void expect_following(sqlite3 *db);
+void expect_computed(sqlite3 *db, const char *why);
+
+/* A connection that lacks the extension. */
+sqlite3 *open_plain(const char *path);
+
 /* The one value that a query gives. */
 int64_t integer_from(sqlite3 *db, const char *query);
+
+/*
+ * Whether a write that calls a function, as the triggers do, gets a statement journal. Without one,
+ * a full disk rolls back the whole transaction.
+ */
+bool journals_function_calls(void);
 
 /* Removes a database and its journals. */
 void remove_db(const char *path);

@@ -1,5 +1,6 @@
 #include "support/nodes.h"
 
+#include <stdbool.h>
 #include <string.h>
 
 static uint64_t step(uint64_t sum, uint64_t word) {
@@ -41,7 +42,17 @@ void register_sealed(sqlite3 *db) {
         SQLITE_OK);
 }
 
+static void checksum_at(sqlite3 *db, int64_t id, unsigned char sum[8]) {
+  sqlite3_stmt *row =
+      prepare(db, sql("SELECT bytes FROM board_nodes WHERE id = %lld", (long long)id));
+  CHECK(sqlite3_step(row) == SQLITE_ROW && sqlite3_column_bytes(row, 0) >= 8);
+  memcpy(sum, sqlite3_column_blob(row, 0), 8);
+  sqlite3_finalize(row);
+}
+
 void forge_node(sqlite3 *db, int64_t id, int offset, const void *bytes, int size) {
+  unsigned char sums[2][8];
+  checksum_at(db, id, sums[0]);
   sqlite3_stmt *update =
       prepare(db, sql("UPDATE board_nodes SET bytes = sealed(id, substr(bytes, 1, %d) || ? || "
                       "substr(bytes, %d)) WHERE id = %lld",
@@ -49,6 +60,25 @@ void forge_node(sqlite3 *db, int64_t id, int offset, const void *bytes, int size
   sqlite3_bind_blob(update, 1, bytes, size, SQLITE_STATIC);
   CHECK(sqlite3_step(update) == SQLITE_DONE && sqlite3_changes(db) == 1);
   sqlite3_finalize(update);
+  checksum_at(db, id, sums[1]);
+
+  sqlite3_stmt *parent = prepare(db, sql("SELECT id, instr(bytes, ?1) - 1 FROM board_nodes WHERE "
+                                         "id <> %lld AND instr(bytes, ?1) > 8",
+                                         (long long)id));
+  sqlite3_bind_blob(parent, 1, sums[0], 8, SQLITE_STATIC);
+  bool has_parent = sqlite3_step(parent) == SQLITE_ROW;
+  id = sqlite3_column_int64(parent, 0);
+  offset = sqlite3_column_int(parent, 1);
+  sqlite3_finalize(parent);
+  if (has_parent)
+    forge_node(db, id, offset, sums[1], 8);
+}
+
+/* The check empties the cache of nodes, and a new setting has every statement prepared again. */
+void reload_board(sqlite3 *db) {
+  sqlite3_exec(db, CHECK_BOARD, NULL, NULL, NULL);
+  sqlite3_db_config(db, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
+  sqlite3_db_config(db, SQLITE_DBCONFIG_ENABLE_TRIGGER, 1, NULL);
 }
 
 static int run_on_damage(sqlite3 *db, const char *statement) {
@@ -67,9 +97,15 @@ void strain_board(sqlite3 *db) {
       "SELECT rank, cume_dist FROM scores CROSS JOIN board USING(id)",
       "INSERT INTO scores SELECT NULL, league, points + id % 2, NULL FROM scores LIMIT 9",
       "UPDATE scores SET points = points + 5 WHERE id % 7 = 0",
+      "SELECT * FROM board ORDER BY id DESC LIMIT 30",
+      REFRESH_BOARD,
       "DELETE FROM scores WHERE league = 'a'",
-      "DELETE FROM scores WHERE league = 'c'",
+      "SELECT * FROM board",
+      "UPDATE scores SET league = printf('%.99c', league) WHERE league = 'c'",
+      REFRESH_BOARD,
+      "SELECT * FROM board",
   };
+  reload_board(db);
   if (run_on_damage(db, CHECK_BOARD) == SQLITE_OK)
     expect_board(db);
   for (size_t i = 0; i < COUNT_OF(statements); i++)

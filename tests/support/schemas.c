@@ -39,6 +39,8 @@ static void choose_table(Random *random, Schema *schema) {
   for (const char *name = &SCHEMA_COLUMNS[schema->key_is_rowid]; *name; name++) {
     const char *type = PICK(random, types);
     append(schema->columns, ", ", "%c %s%s", *name, type, random_collation(random));
+    if (strcmp(type, "INT") == 0 || strcmp(type, "REAL") == 0)
+      append(schema->number_columns, "", "%c", *name);
   }
   const char *key_collation = schema->key_is_rowid ? "" : random_collation(random);
   const char *policy = PICK(random, policies);
@@ -66,6 +68,10 @@ static void choose_order(Random *random, Schema *schema) {
     const char *collation = random_collation(random);
     const char *term = sql("%c%s%s", *name, collation, PICK(random, directions));
     const char *placing = PICK(random, nulls);
+    if (!*collation && strchr(schema->number_columns, *name) && !strchr(schema->key, *name) &&
+        !strchr(schema->partitions, *name))
+      append(schema->blanking, "",
+             "UPDATE clean SET %c = NULL WHERE %c COLLATE BINARY IN ('', ' ');", *name, *name);
     bool ignores = strstr(placing, "IGNORE") != NULL;
     append(schema->order, name == schema->terms ? "" : ", ", "%s%s", term, placing);
     append(schema->window_order, ", ", "%s%s", term, ignores ? "" : placing);
@@ -196,7 +202,13 @@ const char *random_write(Random *random, const Schema *schema) {
 }
 
 const char *random_schema_change(Random *random) {
-  static const char *const indexes[] = {"t(u)", "t(u + 1)", "t(x, y) WHERE g = 1", "t(u, h)"};
+  static const char *const indexes[] = {
+      "t(u)",
+      "t(u + 1)",
+      "t(x, y) WHERE g = 1",
+      "t(u, h)",
+      "t(lower(u) DESC, h COLLATE NOCASE) WHERE y NOT IN ('a', 1)",
+      "t(u > 5, y)"};
   static const char *const triggers[] = {
       "AFTER INSERT ON t BEGIN UPDATE t SET x = y WHERE k = NEW.k; END",
       "AFTER INSERT ON t WHEN NEW.h = 0 BEGIN DELETE FROM t WHERE k = NEW.k; END",

@@ -19,13 +19,15 @@ typedef struct {
   char definition[2 * CLAUSE_BYTES];
   bool key_is_rowid;
   bool has_rowid;
-  const char *key;                     /* as a list of columns */
-  char partitions[3];                  /* a letter for each column */
-  char terms[3];                       /* the same */
-  char order[CLAUSE_BYTES];            /* as idemp_ranking takes it */
-  char window_groups[CLAUSE_BYTES];    /* what follows PARTITION BY */
-  char window_order[CLAUSE_BYTES];     /* what follows ORDER BY */
-  char window_filter[CLAUSE_BYTES];    /* what follows WHERE */
+  const char *key;                   /* as a list of columns */
+  char partitions[3];                /* a letter for each column */
+  char terms[3];                     /* the same */
+  char order[CLAUSE_BYTES];          /* as idemp_ranking takes it */
+  char window_groups[CLAUSE_BYTES];  /* what follows PARTITION BY */
+  char window_order[CLAUSE_BYTES];   /* what follows ORDER BY */
+  char window_filter[CLAUSE_BYTES];  /* what follows WHERE */
+  char number_columns[CLAUSE_BYTES]; /* a letter for each that is INT or REAL */
+  char blanking[CLAUSE_BYTES];       /* makes NULL, in a copy called `clean`, what reads as NULL */
   size_t variety[SCHEMA_COLUMN_COUNT]; /* how many small numbers a column mostly holds */
   size_t oddity;                       /* one value in this many is of any kind */
 } Schema;

@@ -23,9 +23,11 @@ if(NOT CMAKE_CROSSCOMPILING)
 endif()
 
 # The same source, in which a few rows reach most limits, and make a deep tree in several batches.
+# Its asserts are on in every build.
 idemperm_add_module(idemperm_small)
 target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000 IDEMP_MAX_CELL_BYTES=50000
-  IDEMP_NODE_BYTES=64 IDEMP_BATCH_BYTES=500 IDEMP_MAX_NOTED_BYTES=40)
+  IDEMP_NODE_BYTES=64 IDEMP_BATCH_BYTES=500 IDEMP_FULL_LOG_ROWS=600)
+target_compile_options(idemperm_small PRIVATE -UNDEBUG)
 set_target_properties(idemperm_small PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 file(GLOB ranking_tests RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ranking_*.c)
 list(TRANSFORM ranking_tests REPLACE "\\.c$" "")
@@ -35,6 +37,11 @@ foreach(name limits ${ranking_tests})
 endforeach()
 
 target_compile_definitions(test_tree PRIVATE SQLITE_CORE)
+file(GLOB tree_sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/ext/tree/*.c")
+if(NOT EMSCRIPTEN)
+  target_sources(test_tree PRIVATE ${tree_sources})
+endif()
+target_compile_options(test_tree PRIVATE -UNDEBUG)
 target_link_libraries(test_tree PRIVATE idemperm_static idemperm_sqlite)
 
 # This script writes a file, so it runs in the build's folder, unlike the rest of sql/.

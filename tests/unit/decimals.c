@@ -148,14 +148,41 @@ static void test_text_reads_as_cast(sqlite3 *db) {
                 digits, 1 + row % 9, exponent));
   }
   run(db, "COMMIT");
-  static const char *const sources[] = {
-      "'spelled', 'x'", "(SELECT idemp_rows('x', x) FROM spelled), 'x'",
-      "(SELECT idemp_collect(x) FROM spelled)",
-      "(SELECT '[' || group_concat(x) || ']' FROM spelled)",
-      "(SELECT '[\"' || group_concat(x, '\",\"') || '\"]' FROM spelled)"};
+  static const char *const sources[] = {"'spelled', 'x'",
+                                        "(SELECT idemp_rows('x', x) FROM spelled), 'x'",
+                                        "(SELECT idemp_collect(x) FROM spelled)"};
   for (size_t i = 0; i < COUNT_OF(sources); i++)
     expect_identical(db, sql("SELECT value FROM idemp_sort(%s)", sources[i]),
                      "SELECT CAST(x AS REAL) FROM spelled ORDER BY 1");
+}
+
+/* The C library's own reading, which needs its own decimal point. */
+static void nearest(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  (void)argc;
+  char text[2000];
+  snprintf(text, sizeof text, "%s", (const char *)sqlite3_value_text(argv[0]));
+  char *point = strchr(text, '.');
+  if (point)
+    *point = *localeconv()->decimal_point;
+  sqlite3_result_double(context, strtod(text, NULL));
+}
+
+/* An index may hold these results, so they cannot depend on SQLite's version. */
+static void test_json_is_rounded_exactly(sqlite3 *db) {
+  sqlite3_create_function(db, "nearest", 1, SQLITE_UTF8, NULL, nearest, NULL, NULL);
+  /* Halfway between 1 and the next REAL, and then a hair above that. */
+  run(db, "WITH half(x) AS (VALUES ('1.00000000000000011102230246251565404236316680908203125'"
+          " || hex(zeroblob(500)))) INSERT INTO spelled SELECT x FROM half UNION ALL "
+          "SELECT x || '1' FROM half UNION ALL SELECT '0.' || hex(zeroblob(500)) || '25e+1000' "
+          "UNION ALL VALUES ('1e99999999999999999999'), ('-1.5E-99999999999999999999')");
+  static const char *const lists[] = {"'[' || group_concat(x) || ']'",
+                                      "'[\" ' || group_concat(x, '\",\"') || ' \"]'"};
+  for (size_t i = 0; i < COUNT_OF(lists); i++)
+    expect_identical(db, sql("SELECT value FROM idemp_each((SELECT %s FROM spelled))", lists[i]),
+                     "SELECT nearest(x) FROM spelled");
+  const char *list = "[4.144245188391054e-300,0.30000000000000004,1.7976931348623157e308,"
+                     "2.2250738585072014e-308,-8.98846567431158e307]";
+  expect_rows(db, sql("SELECT idemp_json(%Q)", list), list);
 }
 
 /* A third are denormal, and a third are of an everyday size. */
@@ -211,6 +238,7 @@ int main(int argc, char **argv) {
   test_interpolation(db);
   test_what_stays_refused(db);
   test_text_reads_as_cast(db);
+  test_json_is_rounded_exactly(db);
   test_json_reads_back(db);
   test_lookups(db);
   close_db(db);

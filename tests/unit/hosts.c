@@ -96,6 +96,22 @@ static int deny_x(void *context, int action, const char *table, const char *colu
   return action == SQLITE_READ && strcmp(column, "x") == 0 ? SQLITE_DENY : SQLITE_OK;
 }
 
+/* Too few rows for a count of rows to reach a poll. SQLite's own message would have no name. */
+static void test_interrupts_among_long_texts(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t AS WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s LIMIT "
+          "2000) SELECT 'n' || hex(zeroblob(5000)) || i AS prefixed, "
+          "'n' || i || hex(zeroblob(5000)) AS suffixed FROM s");
+  sqlite3_trace_v2(db, SQLITE_TRACE_PROFILE, interrupt_after_scan, db);
+  expect_error(db, "SELECT * FROM idemp_rank('t', 'prefixed')", SQLITE_INTERRUPT,
+               "idemp_rank: interrupted");
+  expect_error(db, "SELECT * FROM idemp_sort('t', 'suffixed')", SQLITE_INTERRUPT,
+               "idemp_sort: interrupted");
+  expect_error(db, "SELECT * FROM idemp_rank('t', 'suffixed') ORDER BY value DESC",
+               SQLITE_INTERRUPT, "idemp_rank: interrupted");
+  close_db(db);
+}
+
 static void test_errors_keep_their_code(void) {
   create_file();
   sqlite3 *db = open_db(":memory:");
@@ -144,10 +160,11 @@ static void test_read_only_without_temporary_files(void) {
   run(db, "PRAGMA cache_size = 10; PRAGMA query_only = ON");
   expect_error(db, "SELECT x, g FROM t ORDER BY x", SQLITE_CANTOPEN, "unable to open");
   expect_rows(db, "SELECT sum(value = pos - 1) FROM idemp_sort('t', 'x')", "200000");
-  expect_rows(db,
-              "SELECT id FROM idemp_rank('t', 'PARTITION BY g ORDER BY x') ORDER BY id LIMIT 1 "
-              "OFFSET 199999",
-              "200000");
+  const char *by_id = "SELECT id FROM idemp_rank('t', 'PARTITION BY g ORDER BY x') ORDER BY id %s "
+                      "LIMIT 1 OFFSET 199999";
+  expect_rows(db, sql(by_id, "DESC"), "1");
+  if (sqlite3_libversion_number() >= 3038000) /* before which SQLite sorts */
+    expect_rows(db, sql(by_id, "ASC"), "200000");
   close_db(db);
   sqlite3_vfs_unregister(&vfs);
   remove(FILE_DB);
@@ -277,6 +294,7 @@ int main(void) {
   test_reversed_selects();
   test_interrupts();
   test_interrupts_of_other_types();
+  test_interrupts_among_long_texts();
   test_errors_keep_their_code();
   test_read_only_without_temporary_files();
   test_utf16();

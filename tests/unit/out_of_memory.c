@@ -69,6 +69,18 @@ static sqlite3 *open_fixture(bool utf16) {
   return db;
 }
 
+/* They are connected anew, within the query. */
+static void add_ranked_views(sqlite3 *db) {
+  run(db,
+      "CREATE TABLE few(rank TEXT, b); INSERT INTO few VALUES('7', zeroblob(40000)), ('0.3', 'b');"
+      "CREATE TABLE tall AS SELECT * FROM many; CREATE VIEW shown AS SELECT +b AS b FROM few;"
+      "CREATE VIRTUAL TABLE temp.of_few USING idemp_rank_view(main.few, 'b COLLATE BINARY');"
+      "CREATE VIRTUAL TABLE of_tall USING idemp_rank_view(tall, 'PARTITION BY g ORDER BY x');"
+      "CREATE VIRTUAL TABLE of_view USING idemp_rank_view(shown, 'b COLLATE NOCASE');"
+      "CREATE VIRTUAL TABLE of_bad USING idemp_rank_view(bad, x);"
+      "BEGIN; CREATE TABLE reload(x); ROLLBACK");
+}
+
 static const char *const queries[] = {
     "SELECT * FROM idemp_sort('t', 'x DESC')",
     "SELECT * FROM idemp_sort('main.t', 'wide')",
@@ -119,6 +131,10 @@ static const char *const queries[] = {
      "FROM t AS a, t AS b WHERE b.rowid < 4"),
     /* This source is pruned as it is read. */
     "SELECT * FROM idemp_rank('many', 'PARTITION BY g ORDER BY x') WHERE row_number <= 2",
+    "SELECT length(b), rank FROM of_few WHERE source_rank = 0.3",
+    "SELECT a.rank FROM of_few AS a LEFT JOIN of_few AS z USING (b, source_rank)",
+    "SELECT id FROM of_tall WHERE row_number <= 2",
+    "SELECT length(b) FROM of_view",
     /* These are errors even with enough memory. */
     "SELECT * FROM idemp_sort('bad', 'x')",
     "SELECT * FROM idemp_sort('t', 'x sideways')",
@@ -136,6 +152,8 @@ static const char *const queries[] = {
     "SELECT idemp_median(amount) FROM c",
     "SELECT idemp_median('31/01/2001')",
     "SELECT idemp_rows(name, 1) FROM c",
+    "SELECT * FROM of_bad",
+    "SELECT * FROM idemp_rank('v', 'x')",
 };
 
 static void sweep(sqlite3 *db, const char *query, int expected_rc, const char *expected) {
@@ -154,7 +172,10 @@ static void sweep(sqlite3 *db, const char *query, int expected_rc, const char *e
 }
 
 static void test_query(const char *query, bool utf16) {
+  bool reads_views = strstr(query, " FROM of_");
   sqlite3 *db = open_fixture(utf16);
+  if (reads_views)
+    add_ranked_views(db);
   char *expected = NULL;
   int expected_rc = try_query(db, query, &expected);
   CHECK(expected_rc == SQLITE_OK ? *expected : strstr(sqlite3_errmsg(db), "idemp_") != NULL);
@@ -162,12 +183,35 @@ static void test_query(const char *query, bool utf16) {
 
   /* What the connection caches during the first sweep makes that one skip some allocations. */
   db = open_fixture(utf16);
+  if (reads_views)
+    add_ranked_views(db);
   sweep(db, query, expected_rc, expected);
   sweep(db, query, expected_rc, expected);
   free(expected);
   close_db(db);
   if (live_blocks != 0)
     FAIL("%s\n  leaked %ld blocks", query, live_blocks);
+}
+
+/* Each try is on a new connection, so that every allocation of creating and connecting fails. */
+static void test_creating_a_ranked_view(const char *source) {
+  has_failed = true;
+  for (long number = 1; has_failed; number++) {
+    sqlite3 *db = open_db(":memory:");
+    run(db, "CREATE TABLE t(rank TEXT, x); INSERT INTO t VALUES('7', 1); CREATE VIEW v AS SELECT * "
+            "FROM t");
+    const char *create =
+        sql("CREATE VIRTUAL TABLE IF NOT EXISTS temp.r USING idemp_rank_view(%s, x)", source);
+    fail_allocation(number);
+    int rc = sqlite3_exec(db, create, NULL, NULL, NULL);
+    countdown = 0;
+    CHECK(rc == SQLITE_OK || has_failed);
+    run(db, create);
+    expect_rows(db, "SELECT x, rank FROM r WHERE source_rank > 10", "1|1");
+    run(db, "DROP TABLE r");
+    close_db(db);
+    CHECK(live_blocks == 0);
+  }
 }
 
 /* SQLite unloads a module that fails to register, so none of its functions may remain. */
@@ -200,6 +244,7 @@ int main(void) {
     keeps_failing = mode % 2;
     for (size_t i = 0; i < COUNT_OF(queries); i++)
       test_query(queries[i], mode / 2);
+    test_creating_a_ranked_view(mode / 2 ? "main.t" : "v");
     test_loading();
   }
   return 0;

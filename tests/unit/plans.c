@@ -2,22 +2,35 @@
 #include "support/db.h"
 #include "support/inputs.h"
 
+#include <stdbool.h>
 #include <string.h>
 
 typedef struct {
   const char *call;
   const char *columns[6];
+  bool has_partitions;
 } Subject;
 
 static const Subject subjects[] = {
-    {"idemp_rank('t', 'x')", {"id", "value", "row_number", "rank", "dense_rank", "avg_rank"}},
+    {"idemp_rank('t', 'x', NULL)",
+     .columns = {"id", "value", "row_number", "rank", "dense_rank", "avg_rank"}},
     {"idemp_rank('t', 'PARTITION BY g ORDER BY x DESC', 'k')",
-     {"id", "value", "row_number", "rank", "max_rank", "dense_rank"}},
-    {"idemp_sort('t', 'x DESC')", {"pos", "value", "pos", "value", "pos", "value"}},
-    {"idemp_sort('[]')", {"pos", "value", "pos", "value", "pos", "value"}},
-    {"idemp_counts('t', 'x')", {"value", "count", "value", "count", "value", "count"}},
-    {"idemp_each((SELECT idemp_collect(x, k) FROM t))", {"pos", "value", "id", "pos", "id", "id"}},
-    {"idemp_forms('t', 'f')", {"i", "sorted", "pi", "fixed", "f", "gamma"}},
+     {"id", "value", "row_number", "rank", "max_rank", "dense_rank"},
+     true},
+    {"idemp_rank('t', 'tag COLLATE BINARY DESC')",
+     .columns = {"id", "value", "value", "rank", "value", "max_rank"}},
+    {"idemp_sort('t', 'tag COLLATE NOCASE')",
+     .columns = {"pos", "value", "value", "value", "pos", "value"}},
+    {"idemp_counts('t', 'tag COLLATE RTRIM DESC')",
+     .columns = {"value", "count", "value", "count", "value", "value"}},
+    {"idemp_sort('[3, 2.5, 7, 3]', NULL)",
+     .columns = {"pos", "value", "pos", "value", "pos", "value"}},
+    {"idemp_sort('t', 'x DESC')", .columns = {"pos", "value", "pos", "value", "pos", "value"}},
+    {"idemp_sort('[]')", .columns = {"pos", "value", "pos", "value", "pos", "value"}},
+    {"idemp_counts('t', 'x')", .columns = {"value", "count", "value", "count", "value", "count"}},
+    {"idemp_each((SELECT idemp_collect(x, k) FROM t))",
+     .columns = {"pos", "value", "id", "pos", "id", "id"}},
+    {"idemp_forms('t', 'f')", .columns = {"i", "sorted", "pi", "fixed", "f", "gamma"}},
 };
 
 static const char *random_test(Random *random, const Subject *subject) {
@@ -35,6 +48,8 @@ static const char *random_test(Random *random, const Subject *subject) {
                                        "3.0",
                                        "'3'",
                                        "' 4.5'",
+                                       "'7'",
+                                       "'07'",
                                        "'x'",
                                        "x'01'",
                                        "NULL",
@@ -43,6 +58,8 @@ static const char *random_test(Random *random, const Subject *subject) {
                                        "9223372036854775807",
                                        "-9223372036854775808"};
   const char *column = PICK(random, subject->columns);
+  if (random_below(random, 12) == 0)
+    return sql("%s IN (SELECT %s)", column, PICK(random, bounds));
   if (random_below(random, 6) == 0)
     return sql("%s IN (%s, 3, %s)", column, PICK(random, bounds), PICK(random, bounds));
   return sql("%s %s %s", column, PICK(random, operators), PICK(random, bounds));
@@ -53,9 +70,42 @@ static void compare_with_kept(sqlite3 *db, const Subject *subject, const char *q
   expect_same(db, sql(query, subject->call, subject->call), sql(query, "kept", "kept"));
 }
 
+/* The same, for one %s and then a condition, from which the table's planner is to infer nothing. */
+static void compare_where(sqlite3 *db, const Subject *subject, const char *query,
+                          const char *where) {
+  expect_same(db, sql(query, subject->call, where), sql(query, "kept", sql("+(%s)", where)));
+}
+
+/* `value` is declared INTEGER and yet may hold '07', which a table does only if it is told later.
+ */
+static void create_kept(sqlite3 *db, const Subject *subject) {
+  run(db, sql("DROP TABLE IF EXISTS kept; CREATE TABLE kept AS SELECT * FROM %s LIMIT 0",
+              subject->call));
+  const char *retype =
+      "PRAGMA writable_schema = ON; UPDATE sqlite_master SET sql = "
+      "replace(sql, %Q, %Q) WHERE name = 'kept'; PRAGMA writable_schema = OFF;"
+      "SAVEPOINT reload; CREATE TABLE reload(x); ROLLBACK TO reload; RELEASE reload";
+  run(db, sql(retype, "value INT", "value BLOB"));
+  run(db, sql("INSERT INTO kept SELECT * FROM %s", subject->call));
+  run(db, sql(retype, "value BLOB", "value INT"));
+}
+
+/* Each test in it lets every row through. */
+static const char *long_where(Random *random, const Subject *subject) {
+  static const char *const tests[] = {"> -100", "< x'ff'", "IS NOT -100", "!= -100", ">= -100"};
+  static char where[2048];
+  size_t length = 0;
+  for (size_t count = 10 + random_below(random, 30); count > 0; count--)
+    length += (size_t)snprintf(where + length, sizeof where - length, "%s %s AND ",
+                               subject->columns[0], PICK(random, tests));
+  return where;
+}
+
 static void test_like_a_real_table(sqlite3 *db, const Subject *subject) {
   Random random = {7};
-  run(db, sql("DROP TABLE IF EXISTS kept; CREATE TABLE kept AS SELECT * FROM %s", subject->call));
+  create_kept(db, subject);
+  /* An index on `kept` would take its type at its word. */
+  run(db, "PRAGMA automatic_index = OFF");
   for (int i = 0; i < 250; i++) {
     char where[256];
     snprintf(where, sizeof where, "%s %s %s", random_test(&random, subject), i % 4 ? "AND" : "OR",
@@ -65,13 +115,25 @@ static void test_like_a_real_table(sqlite3 *db, const Subject *subject) {
     const char *a = PICK(&random, subject->columns);
     const char *b = PICK(&random, subject->columns);
     const char *direction = i % 2 ? "DESC" : "";
-    compare_with_kept(db, subject, sql("SELECT * FROM %%s WHERE %s ORDER BY +rowid", where));
-    compare_with_kept(db, subject,
-                      sql("SELECT %s FROM %%s WHERE %s ORDER BY 1 %s LIMIT 40 OFFSET %d", a, where,
-                          direction, i % 3));
+    compare_where(db, subject, "SELECT * FROM %s WHERE %s ORDER BY +rowid", where);
+    compare_where(db, subject, "SELECT * FROM %s WHERE %s ORDER BY +rowid",
+                  sql("%s (%s)", long_where(&random, subject), where));
+    compare_where(
+        db, subject,
+        sql("SELECT %s FROM %%s WHERE %%s ORDER BY 1 %s LIMIT 40 OFFSET %d", a, direction, i % 3),
+        where);
     compare_with_kept(
         db, subject,
         sql("SELECT %s, count(*), sum(%s) FROM %%s GROUP BY 1 ORDER BY 1 %s", a, b, direction));
+    compare_where(db, subject, sql("SELECT %s, min(%s) FROM %%s WHERE %%s GROUP BY 1", a, b),
+                  where);
+    compare_where(db, subject,
+                  sql("SELECT DISTINCT %s FROM %%s WHERE %%s ORDER BY 1 %s LIMIT 5", a, direction),
+                  where);
+    /* Where SQLite does not tell DISTINCT from ORDER BY, the ranks of partitions come sorted. */
+    if (!strstr(where, " IN ") &&
+        !(subject->has_partitions && sqlite3_libversion_number() < 3038000))
+      compare_where(db, subject, sql("SELECT DISTINCT %s FROM %%s WHERE %%s LIMIT 5", a), where);
     if (i % 5 > 0)
       continue;
     compare_with_kept(db, subject,
@@ -92,6 +154,73 @@ static void test_like_a_real_table(sqlite3 *db, const Subject *subject) {
                         "%s < 90 AND %s < 9",
                         subject->columns[0], subject->columns[0], subject->columns[0],
                         subject->columns[0], subject->columns[0]));
+  run(db, "PRAGMA automatic_index = ON");
+}
+
+static void test_distinct_keeps_the_order(sqlite3 *db) {
+  static const char *const functions[] = {"sort", "rank", "counts"};
+  for (size_t i = 0; i < COUNT_OF(functions); i++)
+    for (int reads_rowid = 0; reads_rowid < 2; reads_rowid++)
+      expect_rows(db,
+                  sql("SELECT DISTINCT value FROM idemp_%s('[10,30,20,30,40]', 'DESC') %s LIMIT 2",
+                      functions[i], reads_rowid ? "WHERE +rowid > 0" : ""),
+                  "40 30");
+  expect_rows(db, "SELECT DISTINCT value FROM idemp_each('[3,1,3,2]')", "3 1 2");
+}
+
+static void test_crowded_arguments(sqlite3 *db) {
+  const char *query = "SELECT count(*) FROM idemp_rank('t', 'x', NULL) WHERE 1";
+  char *kept[3] = {NULL};
+  for (int count = 1; count <= 40; count++) {
+    kept[0] = sqlite3_mprintf("%z AND rank > %d", kept[0], -count);
+    kept[1] = sqlite3_mprintf("%z AND rank >= %d", kept[1], -count);
+    kept[2] = sqlite3_mprintf("%z AND (rank, id) > (%d, 0)", kept[2], -count);
+    expect_rows(db, sql("%s%s", query, kept[0]), "150");
+    expect_rows(db, sql("%s%s", query, kept[1]), "150");
+  }
+  /* No slot here can be omitted. */
+  expect_error(db, sql("%s%s", query, kept[2]), SQLITE_ERROR, "argument 3 is NULL");
+  for (size_t i = 0; i < COUNT_OF(kept); i++)
+    sqlite3_free(kept[i]);
+}
+
+static void test_a_value_is_not_replaced_by_its_equal(sqlite3 *db) {
+  static const char *const functions[] = {"sort", "rank", "counts"};
+  for (size_t i = 0; i < COUNT_OF(functions); i++) {
+    const char *query = "SELECT DISTINCT value FROM (SELECT 1), idemp_%s(%s) WHERE %s";
+    expect_rows(db,
+                sql(query, functions[i], "'t', 'tag COLLATE BINARY'",
+                    "value = '07' AND length(value) = 2 AND value LIKE '0%'"),
+                "07");
+    expect_rows(db, sql(query, functions[i], "'[4,5]'", "value = '5' AND value > '4'"), "5");
+  }
+  expect_rows(
+      db, "SELECT pos FROM (SELECT 1), idemp_each('[0.5,3]') WHERE value = 3 AND value / 2 = 1.5",
+      "2");
+}
+
+static void next_number(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  (void)argc, (void)argv;
+  sqlite3_result_int(context, ++*(int *)sqlite3_user_data(context));
+}
+
+static void test_a_bound_is_evaluated_once(sqlite3 *db) {
+  static const char *const cases[][2] = {
+      {"idemp_rank('t', 'f') WHERE row_number =", "1"}, {"idemp_rank('t', 'f') WHERE id =", "1"},
+      {"idemp_rank('t', 'rowid') WHERE rank <=", "3"},  {"idemp_sort('t', 'f') WHERE pos >", "147"},
+      {"idemp_each('[3,4,3]') WHERE value =", "2"},     {"idemp_forms('[1,1,2]') WHERE i =", "1"},
+      {"idemp_counts('[7,7,7,8]') WHERE count =", "1"},
+  };
+  int number = 0;
+  sqlite3_create_function(db, "next_number", 0, SQLITE_UTF8, &number, next_number, NULL, NULL);
+  for (size_t i = 0; i < COUNT_OF(cases); i++) {
+    number = 2;
+    expect_rows(db, sql("SELECT count(*) FROM %s next_number()", cases[i][0]), cases[i][1]);
+    CHECK(number == 3);
+  }
+  sqlite3_create_function(db, "next_number", 0, SQLITE_UTF8, NULL, NULL, NULL, NULL);
+  expect_rows(db, "SELECT count(*) FROM idemp_rank('t', 'x') WHERE id = 3 + 0 AND id = abs(2)",
+              "0");
 }
 
 static int scans;
@@ -156,12 +285,14 @@ static void test_work_left_to_sqlite(sqlite3 *db) {
   static const char *const unsorted[] = {
       "idemp_sort('t', 'x') ORDER BY pos",
       "idemp_sort('t', 'x') ORDER BY pos DESC",
-      "idemp_rank('t', 'x') ORDER BY id",
+      "idemp_rank('t', 'x') ORDER BY id DESC",
       "idemp_rank('t', 'x') WHERE rank < 9 ORDER BY row_number",
       "idemp_rank('t', 'PARTITION BY g ORDER BY x') ORDER BY row_number",
   };
   for (size_t i = 0; i < COUNT_OF(unsorted); i++)
     CHECK(work_of(db, SQLITE_STMTSTATUS_SORT, sql("SELECT * FROM %s", unsorted[i])) == 0);
+  CHECK(work_of(db, SQLITE_STMTSTATUS_SORT, "SELECT * FROM idemp_rank('t', 'x') ORDER BY id") ==
+        (sqlite3_libversion_number() < 3038000));
   CHECK(work_of(db, SQLITE_STMTSTATUS_SORT, "SELECT * FROM idemp_sort('t', 'x') ORDER BY -pos") ==
         1);
 
@@ -256,6 +387,11 @@ static void test_no_result_by_way_of_a_callback(sqlite3 *db) {
 }
 
 static void test_alternatives(sqlite3 *db) {
+  /* SQLite reports the first field's collation for `value` too. */
+  expect_rows(db,
+              "SELECT DISTINCT value FROM (SELECT 'a' COLLATE NOCASE AS a LIMIT 1) CROSS JOIN "
+              "idemp_sort('t', 'tag COLLATE BINARY') WHERE (a, value) IN (SELECT 'A', 'x')",
+              "x");
   expect_rows(db,
               "SELECT value FROM idemp_sort WHERE idemp_source = '[1]' AND pos = 1 OR "
               "idemp_source = '[2]' AND pos = 1 OR idemp_source = '[1]' AND pos < 2",
@@ -296,9 +432,15 @@ int main(void) {
   run(db,
       "CREATE TABLE t AS WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s LIMIT 150) "
       "SELECT nullif(i * 37 % 11 - 2, 5) AS x, i % 4 AS g, i * 53 % 97 - 5 AS k, i * i % 150 + 1 "
-      "AS f FROM s");
+      "AS f, CASE i % 9 WHEN 0 THEN '7' WHEN 1 THEN '07' WHEN 2 THEN '3.0' WHEN 3 THEN 'x' "
+      "WHEN 4 THEN 'X' WHEN 5 THEN '3' WHEN 6 THEN ' 7' WHEN 7 THEN x'01' ELSE 3 END AS tag FROM "
+      "s");
   for (size_t i = 0; i < COUNT_OF(subjects); i++)
     test_like_a_real_table(db, &subjects[i]);
+  test_distinct_keeps_the_order(db);
+  test_crowded_arguments(db);
+  test_a_value_is_not_replaced_by_its_equal(db);
+  test_a_bound_is_evaluated_once(db);
   test_sorting_once(db);
   test_work_left_to_sqlite(db);
   test_no_stale_result(db);

@@ -49,8 +49,9 @@ static void test_turns(const char *journal_mode) {
     expect_board(dbs[0]);
     expect_board(dbs[1]);
   }
-  run(dbs[1], "DROP TRIGGER idemp_board_after_delete");
-  CHECK(sqlite3_step(kept) == SQLITE_ERROR);
+  run(dbs[1],
+      "DROP TRIGGER idemp_board_before_update; UPDATE scores SET points = 999 WHERE id = 3");
+  CHECK(sqlite3_step(kept) == SQLITE_ROW && sqlite3_column_int(kept, 0) == 1);
   sqlite3_finalize(kept);
 
   run(dbs[1], REBUILD_BOARD "; BEGIN EXCLUSIVE");
@@ -124,10 +125,11 @@ static void test_hardened(void) {
           "CREATE TABLE board_games(x); INSERT INTO board_games SELECT * FROM top");
   expect_rows(db, "SELECT count(*) FROM board_games", "3");
 
-  /* This leaves the ranking to be built anew as the statement ends. */
+  /* This leaves the ranking to be built anew at a commit. */
   run(db, "DROP VIEW top; CREATE UNIQUE INDEX late ON scores(upper(name));"
           "REPLACE INTO scores VALUES (200, 'a', 1, 'P1');"
-          "BEGIN; REPLACE INTO scores VALUES (201, 'a', 1, 'P2'); COMMIT");
+          "BEGIN; REPLACE INTO scores VALUES (201, 'a', 1, 'P2');" SHUFFLE "; COMMIT");
+  expect_rows(db, "SELECT following, pending, problem FROM idemp_status", "1|0|NULL");
   expect_board(db);
   run(db, "ALTER TABLE board RENAME TO ladder;" SHUFFLE);
   expect_ranks(db, "ladder", "scores");
@@ -136,7 +138,7 @@ static void test_hardened(void) {
   close_db(db);
 }
 
-/* A host that fetches one row ends the statement by a reset, and the ranking then catches up. */
+/* A host that fetches one row ends the statement by a reset, which is then what commits. */
 static void test_reset_in_defensive_mode(void) {
   sqlite3 *db = open_file(":memory:");
   sqlite3_db_config(db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
@@ -152,6 +154,10 @@ static void test_reset_in_defensive_mode(void) {
     run(db, i % 2 ? "COMMIT" : "");
     expect_board(db);
   }
+  sqlite3_stmt *write = prepare(db, "UPDATE scores SET points = id RETURNING id");
+  CHECK(sqlite3_step(write) == SQLITE_ROW && sqlite3_finalize(write) == SQLITE_OK);
+  expect_rows(db, "SELECT pending FROM idemp_status", "0");
+  expect_board(db);
   close_db(db);
 }
 
@@ -166,10 +172,9 @@ static void expect_live_copy(void) {
 
 static void test_without_extension(void) {
   close_db(open_board("DELETE"));
-  sqlite3 *plain = NULL;
-  CHECK(sqlite3_open(PATH, &plain) == SQLITE_OK);
+  sqlite3 *plain = open_plain(PATH);
   remove_db(COPY_PATH);
-  run(plain, "PRAGMA synchronous = OFF; VACUUM; VACUUM INTO '" COPY_PATH "'");
+  run(plain, "VACUUM; VACUUM INTO '" COPY_PATH "'");
   expect_live_copy();
   sqlite3 *copy = NULL;
   CHECK(sqlite3_open(COPY_PATH, &copy) == SQLITE_OK);
@@ -180,21 +185,121 @@ static void test_without_extension(void) {
   expect_live_copy();
 
   expect_rows(plain, "SELECT count(*) FROM scores", "100");
-  CHECK(sqlite3_exec(plain, SHUFFLE, NULL, NULL, NULL) == SQLITE_ERROR);
-  char *drops = NULL;
-  CHECK(try_query(plain,
-                  "SELECT 'DROP TRIGGER ' || quote(name) || ';' FROM sqlite_master "
-                  "WHERE type = 'trigger' AND name GLOB 'idemp_board_*'",
-                  &drops) == SQLITE_OK);
-  run(plain, sql("%s" SHUFFLE, drops));
-  free(drops);
-  close_db(plain);
+  sqlite3 *reader = open_file("file:" PATH "?mode=ro");
+  for (int i = 0; i < 3; i++) {
+    run(plain, SHUFFLE "; REPLACE INTO scores VALUES (NULL, 'a', 1, 'p7')");
+    run(plain, sql("CREATE TABLE other(x); ALTER TABLE other RENAME TO other%d", i));
+    expect_ranks(reader, "board", "scores");
+  }
+  expect_rows(reader, "SELECT following, pending > 99 FROM idemp_status", "1|1");
 
+#ifndef __EMSCRIPTEN__ /* which has no small module */
+  /* The small module's log takes 600 entries. */
+  for (int i = 0; i < 30; i++)
+    run(plain, SHUFFLE);
+  expect_rows(reader, "SELECT pending FROM idemp_status", "599");
+  expect_computed(reader, "its log is full");
+#endif
   sqlite3 *db = open_file(PATH);
-  expect_error(db, "SELECT * FROM board", SQLITE_ERROR, "no longer follows its table");
-  run(db, REBUILD_BOARD);
-  expect_board(db);
+  run(db, "DELETE FROM scores WHERE id = 2");
+  expect_rows(reader, "SELECT following, pending FROM idemp_status", "1|0");
+  expect_ranks(reader, "board", "scores");
   close_db(db);
+  close_db(plain);
+  close_db(reader);
+}
+
+static int count_wait(void *waits, int count) {
+  (void)count;
+  return ++*(int *)waits < 3;
+}
+
+/* A row read while the statement is prepared would have SQLite give up without waiting. */
+static void test_writer_waits(const char *write) {
+  sqlite3 *holder = open_board("WAL");
+  run(holder, "BEGIN IMMEDIATE");
+  sqlite3 *db = open_file(PATH);
+  int waits = 0;
+  sqlite3_busy_handler(db, count_wait, &waits);
+  run(db, "BEGIN");
+  CHECK(sqlite3_exec(db, write, NULL, NULL, NULL) == SQLITE_BUSY && waits == 3);
+  run(holder, "COMMIT");
+  run(db, sql("%s; COMMIT", write));
+  expect_following(holder);
+  close_db(db);
+  close_db(holder);
+}
+
+/* Storing one database's log must not lock another that has a ranking. */
+static void test_untouched_database(void) {
+  sqlite3 *holder = open_board("DELETE");
+  sqlite3 *db = open_file(":memory:");
+  create_board(db, 100);
+  run(db, "ATTACH '" PATH "' AS aux; SELECT count(*) FROM aux.board");
+  run(holder, "BEGIN EXCLUSIVE");
+  run(db, SHUFFLE);
+  run(holder, "COMMIT");
+  if (sqlite3_libversion_number() >= 3034000)
+    expect_rows(db, "SELECT schema, pending FROM idemp_status", "main|0 aux|0");
+  close_db(db);
+  close_db(holder);
+}
+
+static void test_careless_host(void) {
+  sqlite3 *db = open_board("DELETE");
+  for (int i = 0; i < 4; i++) {
+    run(db, SHUFFLE "; DELETE FROM scores WHERE id = 1 + abs(random() % 100)");
+    expect_following(db);
+    if (i % 2)
+      CHECK(load_module(db, SMALL_MODULE_PATH) == SQLITE_OK);
+    for (sqlite3_stmt *each; i != 1 && (each = sqlite3_next_stmt(db, NULL));)
+      sqlite3_finalize(each);
+  }
+  close_db(db);
+}
+
+typedef struct {
+  int action;
+  const char *table;
+  const char *column;
+  int verdict;
+} Rule;
+
+static int apply_rule(void *context, int action, const char *table, const char *column,
+                      const char *schema, const char *trigger) {
+  (void)schema, (void)trigger;
+  const Rule *rule = context;
+  return action == rule->action && sqlite3_stricmp(table, rule->table) == 0 &&
+                 (!rule->column || sqlite3_stricmp(column, rule->column) == 0)
+             ? rule->verdict
+             : SQLITE_OK;
+}
+
+/* The user's write is kept, and what could not be read or written is left for others. */
+static void test_authorizer(void) {
+  static const Rule rules[] = {{SQLITE_READ, "scores", "league", SQLITE_IGNORE},
+                               {SQLITE_READ, "scores", "id", SQLITE_IGNORE},
+                               {SQLITE_READ, "scores", "league", SQLITE_DENY},
+                               {SQLITE_READ, "board_nodes", "bytes", SQLITE_IGNORE},
+                               {SQLITE_READ, "idemp_board_log", "key_1", SQLITE_IGNORE},
+                               {SQLITE_INSERT, "board_nodes", NULL, SQLITE_DENY},
+                               {SQLITE_INSERT, "board_nodes", NULL, SQLITE_IGNORE},
+                               {SQLITE_DELETE, "idemp_board_log", NULL, SQLITE_DENY},
+                               {SQLITE_INSERT, "board", NULL, SQLITE_DENY}};
+  for (size_t i = 0; i < COUNT_OF(rules); i++) {
+    sqlite3 *db = open_board("MEMORY");
+    sqlite3_set_authorizer(db, apply_rule, (void *)&rules[i]);
+    run(db, "UPDATE scores SET points = 77 WHERE name < 'p3'");
+    sqlite3_exec(db, REFRESH_BOARD, NULL, NULL, NULL);
+    sqlite3_exec(db, REBUILD_BOARD, NULL, NULL, NULL);
+    if (i == 0)
+      expect_error(db, "SELECT * FROM board", SQLITE_AUTH, "ignores all or part of league");
+    sqlite3 *other = open_file(PATH);
+    expect_rows(other, "SELECT count(*) FROM scores WHERE points = 77", "23");
+    expect_board(other);
+    close_db(other);
+    close_db(db);
+  }
 }
 
 #ifdef HAS_FORK
@@ -241,6 +346,11 @@ int main(void) {
   if (sqlite3_libversion_number() >= 3035000)
     test_reset_in_defensive_mode();
   test_without_extension();
+  test_writer_waits(SHUFFLE);
+  test_writer_waits("DELETE FROM scores WHERE id IN (SELECT id FROM board WHERE rank = 1)");
+  test_untouched_database();
+  test_careless_host();
+  test_authorizer();
 #ifdef HAS_FORK
   for (int writes = 3; writes < 1000; writes *= 3) {
     test_killed_writer("DELETE", writes);

@@ -56,7 +56,7 @@ static void test_refused_tables(void) {
   expect_refusal(db, "t, x", SQLITE_ERROR, "already exists");
   run(db,
       "DROP TABLE board_state;"
-      "CREATE TRIGGER idemp_board_after_delete AFTER DELETE ON bare BEGIN SELECT 1; END; BEGIN");
+      "CREATE TRIGGER idemp_board_before_delete AFTER DELETE ON bare BEGIN SELECT 1; END; BEGIN");
   expect_refusal(db, "t, x", SQLITE_ERROR, "already exists");
   close_db(db);
 }
@@ -126,10 +126,11 @@ static void test_columns(void) {
           "top');"
           "CREATE VIRTUAL TABLE rank USING idemp_ranking(r, top)");
   expect_columns(db, "board",
-                 "d:INTEGER a:TEXT e c:NUMERIC b:REAL idemp_size:INTEGER board idemp_event");
+                 "d:INTEGER a:TEXT e c:NUMERIC b:REAL idemp_size:INTEGER board idemp_event "
+                 "idemp_key:TEXT");
   expect_columns(db, "top",
                  "source_source_rank source_rank source_idemp_event source_idemp_spare "
-                 "top idemp_size:INTEGER idemp_spare idemp_event");
+                 "top idemp_size:INTEGER idemp_spare idemp_event idemp_key:TEXT");
   run(db, "INSERT INTO r VALUES (7, 1, 1, 1, 9); INSERT INTO top(idemp_event) VALUES('rebuild');"
           "INSERT INTO rank(idemp_event) VALUES('INTEGRITY-CHECK')");
   expect_rows(db, "SELECT source_source_rank, rank, typeof(idemp_event) FROM top",
@@ -184,7 +185,6 @@ static const char *column_list(int first, int last) {
   return sql("%z", sqlite3_str_finish(list));
 }
 
-/* The triggers of the widest key have no room to watch all of another unique key. */
 static void test_column_limits(void) {
   sqlite3 *db = open_db(":memory:");
   run(db, sql("CREATE TABLE wide(%s, PRIMARY KEY(%s))", column_list(1, 70), column_list(1, 61)));
@@ -230,7 +230,50 @@ static void test_batches(const char *module) {
   close_db(db);
 }
 
+/* As .import leaves an empty cell. */
+static void test_blanks(const char *encoding) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, sql("PRAGMA encoding = %Q; CREATE TABLE t(k INTEGER PRIMARY KEY, x REAL NOT NULL);"
+              "INSERT INTO t VALUES (1, 5), (2, ''), (3, 7); %s; INSERT INTO t VALUES (4, ' ');"
+              "CREATE VIRTUAL TABLE some USING idemp_ranking(t, 'x IGNORE NULLS');"
+              "CREATE VIRTUAL TABLE raw USING idemp_ranking(t, 'x COLLATE BINARY DESC')",
+              encoding, creation("t, 'x DESC'")));
+  expect_same(db, "SELECT k, x + 0.0, rank FROM board",
+              "SELECT id, value + 0.0, rank FROM idemp_rank('t', 'x DESC')");
+  expect_rows(db, "SELECT k FROM some", "1 3");
+  expect_rows(db, "SELECT k FROM raw", "4 2 3 1");
+  if (sqlite3_libversion_number() >= 3038000)
+    expect_error(db, "SELECT min(x), k FROM board", SQLITE_ERROR, "write +x in min()");
+  else /* which cannot tell this from DISTINCT, and so reads every row */
+    expect_rows(db, "SELECT min(x), k FROM board", "5.0|1");
+  expect_rows(db, "SELECT min(+x) FROM board", "5.0");
+  close_db(db);
+}
+
+/* Each row is reached once by the key that is declared, though that is carried as text. */
+static void test_paging(const char *table, const char *key) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, sql("CREATE TABLE t(%s); %s INSERT INTO t SELECT i, char(65 + i %% 2 * 32), i %% 7 FROM "
+              "s; %s",
+              table, with_series(50), creation("t, idemp_key")));
+  expect_rows(db, "SELECT name FROM pragma_table_xinfo('board') WHERE pk", key);
+  expect_rows(
+      db,
+      sql("WITH RECURSIVE page(last) AS (SELECT (SELECT min(%s) FROM board) || '' UNION ALL "
+          "SELECT (SELECT %s || '' FROM board WHERE %s > last ORDER BY %s LIMIT 1) FROM page "
+          "WHERE last NOTNULL LIMIT 99) SELECT count(last) FROM page",
+          key, key, key, key),
+      "50");
+  close_db(db);
+}
+
 int main(void) {
+  test_blanks("UTF-8");
+  test_blanks("UTF-16be");
+  test_paging("k INTEGER PRIMARY KEY, j, idemp_key", "k");
+  test_paging("k TEXT PRIMARY KEY, j, idemp_key", "k");
+  test_paging("k PRIMARY KEY, j, idemp_key", "idemp_key_");
+  test_paging("k INT, j TEXT COLLATE NOCASE, idemp_key, PRIMARY KEY(j, k)", "idemp_key_");
   test_refused_tables();
   test_refused_values();
   follow_advice("x)", "('10'), (' '), ('9')", "x_number", "NULL 9 10");

@@ -64,7 +64,23 @@ static const Scene scenes[] = {
     {PLAIN "CREATE UNIQUE INDEX late ON scores(lower(name))", WARM,
      "REPLACE INTO scores VALUES (41, 'A', 3, 'p2')"},
     {PLAIN, WARM, "INSERT INTO scores VALUES (NULL, 'Z', (SELECT rank FROM board LIMIT 1), 'x')"},
-    {PLAIN "DROP TRIGGER idemp_board_after_update", "", "DELETE FROM scores WHERE id = 1"},
+    {PLAIN "DROP TRIGGER idemp_board_before_update", "", "DELETE FROM scores WHERE id = 1"},
+
+    /* The log: replayed, stored as deltas, merged, and given up for a new build. */
+    {PLAIN
+     "INSERT OR IGNORE INTO scores(name) VALUES ('P1'), ('x'); DELETE FROM scores WHERE id = 2;"
+     "CREATE TRIGGER own AFTER INSERT ON scores BEGIN SELECT 1; END;"
+     "INSERT OR IGNORE INTO scores(id, name) VALUES (77, 'P1')",
+     "", "SELECT * FROM board"},
+    {WORDY "UPDATE scores SET points = 1 WHERE rank < 20; DELETE FROM scores WHERE rank = 2", "",
+     "SELECT * FROM idemp_status"},
+    {PLAIN, "BEGIN; UPDATE scores SET points = 1 WHERE id < 20", "COMMIT"},
+    {PLAIN "UPDATE scores SET points = 1 WHERE id < 20", "",
+     "UPDATE scores SET league = printf('%.30c', 'z')"},
+    {PLAIN "DELETE FROM idemp_board_log", WARM, "UPDATE scores SET points = 1 WHERE id = 1"},
+    {PLAIN "CREATE UNIQUE INDEX late ON scores(lower(name)) WHERE points", WARM, REFRESH_BOARD},
+    {PLAIN "DROP TRIGGER idemp_board_before_update", "",
+     "SELECT * FROM board WHERE dense_rank = 2"},
 
     {WORDY_TABLE, "BEGIN", CREATE_WORDY},
     {SCORES(SCORES_COLUMNS) "UPDATE scores SET points = 'n/a' WHERE id = 2", "", CREATE_BOARD},
@@ -73,15 +89,16 @@ static const Scene scenes[] = {
     {PLAIN, WARM, "ALTER TABLE board RENAME TO ladder"},
     {PLAIN, WARM "BEGIN", "DROP TABLE board"},
     {PLAIN "DROP TABLE scores", "", "SELECT * FROM board"},
-    {PLAIN "DROP TABLE scores; DELETE FROM board_columns", "", "SELECT * FROM board"},
+    {PLAIN "DROP TABLE scores; DROP VIEW idemp_board_columns", "", "SELECT * FROM board"},
 };
 
 /* What the database holds, and what the connection makes of it. From malloc. */
 static char *describe(sqlite3 *db) {
-  static const char *const queries[] = {"SELECT sql FROM sqlite_master", "SELECT * FROM scores",
-                                        "SELECT id, hex(bytes) FROM board_nodes",
-                                        "SELECT * FROM board_state",
-                                        "SELECT league, rank FROM board WHERE rank = 2"};
+  static const char *const queries[] = {
+      "SELECT sql FROM sqlite_master", "SELECT * FROM scores",
+      /* The header's stamp is random. */
+      "SELECT id, hex(bytes) FROM board_nodes WHERE id <> 0 AND bytes NOTNULL",
+      "SELECT * FROM board_state", "SELECT league, rank FROM board WHERE rank = 2"};
   char *description = NULL;
   size_t size = 0;
   FILE *out = open_memstream(&description, &size);
@@ -197,7 +214,9 @@ static void sweep_every_call(const Sweep *sweep, FaultKind kind, bool is_thoroug
   for (; run_with_fault(sweep, kind, number, number % 2); number++)
     if (is_thorough)
       run_with_fault(sweep, kind, number, !(number % 2));
-  CHECK(number > 1);
+  /* With no statement journal, a write to pages that are already dirty calls on no file. */
+  CHECK(number > 1 || (kind == FILE_CALL && strstr(sweep->scene->prelude, "BEGIN; DELETE") &&
+                       !journals_function_calls()));
 }
 
 static void sweep_scene(const Scene *scene, FaultKind kind, const char *settings,

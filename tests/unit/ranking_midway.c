@@ -105,6 +105,99 @@ static void test_rival_from_a_trigger(void) {
   close_db(db);
 }
 
+#define THREE_ROWS                                                                                 \
+  "CREATE TABLE t(id INTEGER PRIMARY KEY, x, a, b, UNIQUE(a, b)); CREATE TABLE log(seen);"         \
+  "INSERT INTO t VALUES (1, 10, 1, 1), (2, 20, 2, 2), (3, 30, 3, 3);"
+
+static void test_returning_after_an_early_read(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, THREE_ROWS "CREATE TRIGGER early BEFORE UPDATE ON t BEGIN INSERT INTO log "
+                     "SELECT rank FROM board WHERE id = OLD.id; END" RANK_T);
+  expect_rows(db, "UPDATE t SET x = x + 100" RETURNING_STANDING, "1/3 1/3 1/3");
+  close_db(db);
+}
+
+/* Directly, through another table's trigger, or by a foreign key. */
+static void test_many_writes_before_a_row(void) {
+  static const char *const nested[] = {"UPDATE OR IGNORE \"T\" SET x = x + 1 WHERE id > 1",
+                                       "INSERT INTO relay VALUES (1)", "DELETE FROM parent"};
+  for (size_t i = 0; i < COUNT_OF(nested); i++) {
+    sqlite3 *db = open_db(":memory:");
+    run(db, sql("PRAGMA foreign_keys = ON; CREATE TABLE log(seen); CREATE TABLE relay(x);"
+                "CREATE TABLE parent(id INTEGER PRIMARY KEY); INSERT INTO parent VALUES (7);"
+                "CREATE TABLE t(id INTEGER PRIMARY KEY, x %s);"
+                "%s INSERT INTO t SELECT i, nullif(min(i, 2) * 7 - 7, 0) FROM s",
+                i == 2 ? "REFERENCES parent ON DELETE SET NULL" : "", with_series(50)));
+    if (i == 1)
+      run(db, sql("CREATE TRIGGER relay AFTER INSERT ON relay BEGIN %s; END", nested[0]));
+    run(db, sql("INSERT INTO log VALUES (0); CREATE TRIGGER early BEFORE UPDATE ON t WHEN "
+                "NEW.id = 1 BEGIN %s; INSERT INTO parent VALUES (99); END;"
+                "CREATE TRIGGER late AFTER UPDATE ON t BEGIN UPDATE log SET seen = "
+                "(SELECT x || '/' || rank FROM board WHERE id = NEW.id); END" RANK_T,
+                nested[i]));
+    run(db, "UPDATE t SET x = 99 WHERE id = 1");
+    expect_rows(db, "SELECT * FROM log", "99/1");
+    close_db(db);
+  }
+}
+
+static void test_unique_key_edited_by_a_trigger(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, THREE_ROWS "CREATE TRIGGER early BEFORE UPDATE OF a ON t BEGIN "
+                     "UPDATE t SET b = b + 1 WHERE id = OLD.id; END" RANK_T
+                     "UPDATE OR REPLACE t SET a = 2 WHERE id = 1");
+  expect_rows(db, "SELECT id FROM board", "3 1");
+  close_db(db);
+}
+
+static void test_open_blob(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, THREE_ROWS "INSERT INTO log VALUES (zeroblob(9))" RANK_T);
+  sqlite3_blob *blob = NULL;
+  CHECK(sqlite3_blob_open(db, "main", "log", "seen", 1, 1, &blob) == SQLITE_OK);
+  run(db, "UPDATE t SET x = 99 WHERE id = 1; INSERT INTO board(board) VALUES ('refresh')");
+  expect_rows(db, "SELECT id FROM board", "1 3 2");
+  CHECK(sqlite3_blob_close(blob) == SQLITE_OK);
+  close_db(db);
+}
+
+/* Before 3.31, the trigger before the insert sees another key than the row gets. */
+static void test_random_default_key(void) {
+  for (int has_rowid = 0; has_rowid <= 1; has_rowid++) {
+    sqlite3 *db = open_db(":memory:");
+    run(db, sql("CREATE TABLE t(k TEXT PRIMARY KEY DEFAULT (hex(randomblob(8))), x) %s" RANK_T
+                "INSERT INTO t(x) VALUES (1)",
+                has_rowid ? "" : "WITHOUT ROWID"));
+    expect_rows(db, "SELECT flags FROM idemp_board_log JOIN t ON k = key_1 LIMIT 1 OFFSET 1", "0");
+    expect_rows(db, "SELECT rank FROM board JOIN t USING (k)", "1");
+    close_db(db);
+  }
+}
+
+static int compare_sizes(void *context, int a_size, const void *a, int b_size, const void *b) {
+  (void)context, (void)a, (void)b;
+  return a_size - b_size;
+}
+
+/* A probe runs for rows that the index's WHERE spares, and after the index is dropped. */
+static void test_indexes_that_probes_must_not_copy(void) {
+  static const char *const indexes[] = {"(abs(x)) WHERE x > 0", "(x COLLATE own)",
+                                        "(x) WHERE abs(x) AND x > 0"};
+  for (size_t i = 0; i < COUNT_OF(indexes); i++) {
+    sqlite3 *db = open_db(":memory:");
+    sqlite3_create_collation(db, "own", SQLITE_UTF8, NULL, compare_sizes);
+    run(db, sql(THREE_ROWS "CREATE UNIQUE INDEX odd ON t%s" RANK_T, indexes[i]));
+    run(db, "REPLACE INTO t VALUES (4, 20, 4, 4)");
+    expect_rows(db, "SELECT id FROM board", "3 4 1");
+    run(db, "DROP INDEX odd");
+    sqlite3_create_collation(db, "own", SQLITE_UTF8, NULL, NULL);
+    run(db,
+        "REPLACE INTO t VALUES (5, -9223372036854775808, 5, 5), (6, -9223372036854775808, 6, 6)");
+    expect_rows(db, "SELECT id FROM board", "3 4 1 5 6");
+    close_db(db);
+  }
+}
+
 static void test_default_key(void) {
   sqlite3 *db = open_db(":memory:");
   run(db, "CREATE TABLE t(k TEXT NOT NULL DEFAULT 'anon' PRIMARY KEY, x);"
@@ -186,7 +279,7 @@ static void test_reads_beside_an_open_write(const char *module) {
 }
 
 /* The ranking is open twice. One has yet to rank a row, and the other loses one. */
-static void test_two_debts(void) {
+static void test_two_open_at_once(void) {
   sqlite3 *db = open_board(":memory:", 5);
   run(db, "CREATE UNIQUE INDEX opaque ON scores(upper(name)); CREATE TRIGGER cut AFTER INSERT ON "
           "scores WHEN NEW.id = 6 BEGIN SELECT RAISE(IGNORE); END");
@@ -215,12 +308,8 @@ static void test_schema_after_a_late_begin(void) {
   close_db(db);
 
   db = begin_under_an_open_write(":memory:", HALF_IGNORED);
-  for (int i = 0; i < 2; i++) {
-    expect_error(db, "ALTER TABLE board RENAME TO ladder", SQLITE_LOCKED, "commit that first");
-    expect_error(db, "DROP TABLE board", SQLITE_LOCKED, "");
-    run(db, sql("ALTER TABLE scores ADD COLUMN note%d", i));
-  }
-  run(db, "COMMIT");
+  run(db, "ALTER TABLE board RENAME TO ladder; ALTER TABLE scores ADD COLUMN note;"
+          "ALTER TABLE ladder RENAME TO board; COMMIT");
   expect_board(db);
   run(db, "DROP TABLE board");
   expect_rows(db, "SELECT count(*) FROM scores", "31");
@@ -246,19 +335,81 @@ static void test_savepoint_after_a_late_begin(void) {
   remove_db(PATH);
 }
 
+/* The command comes between an entry and its write, and must not empty that entry out. */
+static void test_command_from_a_trigger(const char *command) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE scores" SCORES_COLUMNS);
+  add_scores(db, 1, 9);
+  run(db, sql("CREATE TRIGGER own BEFORE UPDATE ON scores BEGIN %s; END;" CREATE_BOARD, command));
+  run(db, "BEGIN; UPDATE OR REPLACE scores SET points = 99, name = 'p1' WHERE id = 5");
+  expect_following(db);
+  run(db, "COMMIT");
+  expect_rows(db, "SELECT pending FROM idemp_status", "0");
+  expect_following(db);
+  close_db(db);
+}
+
+/* With no triggers, nothing tells the ranking of each row that the statement writes. */
+static void test_returning_while_computed(void) {
+  sqlite3 *db = open_board(":memory:", 3);
+  run(db, "DROP TRIGGER idemp_board_before_update");
+  expect_rows(db,
+              "UPDATE scores SET points = -id RETURNING (SELECT points FROM board WHERE board.id = "
+              "scores.id)",
+              "-1 -2 -3");
+  close_db(db);
+}
+
+/* A read after a short rollback must not go over the whole transaction. A long one may. */
+static void test_many_rollbacks(void) {
+  static const char *const undone[] = {
+      "UPDATE scores SET points = 99 WHERE id = %d", "DELETE FROM scores WHERE id = %d",
+      "INSERT INTO scores(points) VALUES (%d)", "REPLACE INTO scores(name) VALUES ('p%d')"};
+  int64_t statements[2] = {0};
+  for (int i = 0; i < 2; i++) {
+    sqlite3 *db = open_board(":memory:", 200);
+    run(db, "BEGIN");
+    for (int turn = 1; turn <= 40 << i; turn++) {
+      sqlite3_trace_v2(db, SQLITE_TRACE_STMT, count_statement, &statements[i]);
+      run(db, sql("UPDATE scores SET points = -id WHERE id = %d; SAVEPOINT s; %s;" READ_BOARD
+                  "ROLLBACK TO s; RELEASE s",
+                  turn + 100, sql(undone[(size_t)turn % COUNT_OF(undone)], turn)));
+      if (turn % 5 == 0)
+        run(db, READ_BOARD);
+      sqlite3_trace_v2(db, 0, NULL, NULL);
+      if (turn % 5 == 0)
+        expect_board(db);
+    }
+    run(db, "SAVEPOINT s; UPDATE scores SET points = 7 WHERE id < 40;" READ_BOARD "ROLLBACK TO s");
+    expect_board(db);
+    close_db(db);
+  }
+  CHECK(statements[0] > 100 && statements[1] < statements[0] * 5 / 2);
+}
+
 int main(void) {
+  test_many_rollbacks();
+  test_command_from_a_trigger(REFRESH_BOARD);
+  test_command_from_a_trigger(REBUILD_BOARD);
   test_reads_within_a_write();
   test_reads_after_nested_writes();
   test_random_ids();
+  test_many_writes_before_a_row();
+  test_unique_key_edited_by_a_trigger();
+  test_open_blob();
+  test_random_default_key();
+  test_indexes_that_probes_must_not_copy();
   if (!has_returning())
     return 0;
+  test_returning_while_computed();
   test_deep_cascade();
   test_rival_from_a_trigger();
   test_default_key();
+  test_returning_after_an_early_read();
   test_long_upsert();
   test_reads_beside_an_open_write(MODULE_PATH);
   test_reads_beside_an_open_write(SMALL_MODULE_PATH);
-  test_two_debts();
+  test_two_open_at_once();
   test_schema_after_a_late_begin();
   test_savepoint_after_a_late_begin();
   return 0;

@@ -3,6 +3,7 @@
  *
  * Each write also runs on a twin that has no ranking, and must do the same there. The twin keeps
  * the window functions' rows in a plain table, also called `board`, so both run the same queries.
+ * Some writes come from a connection without the extension, and so do migrations between them.
  *
  * Usage: test_ranking_random [FIRST_SEED [COUNT]]
  */
@@ -13,7 +14,9 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { DEFAULT_SEEDS = 32, ROUNDS = 8, WRITES_PER_ROUND = 7, READS_PER_ROUND = 16 };
+#define PATH sql("ranking_random_%lu.db", seed)
+
+enum { DEFAULT_SEEDS = 40, ROUNDS = 10, WRITES_PER_ROUND = 7, READS_PER_ROUND = 16 };
 
 static const char *const ranks[] = {"row_number", "rank",         "dense_rank", "max_rank",
                                     "avg_rank",   "percent_rank", "cume_dist",  "idemp_size"};
@@ -23,6 +26,7 @@ typedef struct {
   Schema schema;
   char columns[SCHEMA_COLUMN_COUNT + 1]; /* a letter for each that the ranking has */
   sqlite3 *db;
+  sqlite3 *plain; /* to the same file */
   sqlite3 *twin;
 } World;
 
@@ -50,36 +54,103 @@ static char any_of(World *world, const char *letters) {
 
 /* ---- Writes ---- */
 
-static void run_on_both(World *world, const char *statements) {
-  int rc = sqlite3_exec(world->db, noted(world, statements), NULL, NULL, NULL);
+static void run_beside_twin(World *world, sqlite3 *db, const char *statements) {
+  int rc = sqlite3_exec(db, noted(world, statements), NULL, NULL, NULL);
   if (rc != sqlite3_exec(world->twin, statements, NULL, NULL, NULL))
-    FAIL("it gave \"%s\", and not \"%s\"", sqlite3_errmsg(world->db), sqlite3_errmsg(world->twin));
-  CHECK(sqlite3_get_autocommit(world->db) == sqlite3_get_autocommit(world->twin));
+    FAIL("it gave \"%s\", and not \"%s\"", sqlite3_errmsg(db), sqlite3_errmsg(world->twin));
+  CHECK(sqlite3_get_autocommit(db) == sqlite3_get_autocommit(world->twin));
+}
+
+static void run_on_both(World *world, const char *statements) {
+  run_beside_twin(world, world->db, statements);
+}
+
+/* Triggers change the order in which SQLite visits rows, so both always have some. */
+static void add_idle_triggers(World *world, sqlite3 *db) {
+  static const char *const events[] = {"INSERT", "UPDATE", "DELETE"};
+  for (size_t i = 0; i < 2 * COUNT_OF(events); i++)
+    run_beside_twin(world, db,
+                    sql("CREATE TRIGGER idemp_idle%d %s %s ON t BEGIN SELECT 1; END", (int)i,
+                        i % 2 ? "AFTER" : "BEFORE", events[i / 2]));
+}
+
+static void remake_table(World *world, sqlite3 *db) {
+  char *triggers = NULL;
+  CHECK(try_query(db,
+                  "SELECT sql || ';' FROM sqlite_master WHERE tbl_name = 't' AND name GLOB "
+                  "'idemp_board_*'",
+                  &triggers) == SQLITE_OK);
+  run_beside_twin(
+      world, db,
+      sql("CREATE TABLE fresh%s; INSERT OR IGNORE INTO fresh SELECT * FROM t WHERE y IS NOT 1 "
+          "ORDER BY %s, k COLLATE BINARY; DROP TABLE t; ALTER TABLE fresh RENAME TO t",
+          strchr(world->schema.definition, '('), world->schema.key));
+  add_idle_triggers(world, db);
+  run(db, one_in(world, 2) ? triggers : "");
+  free(triggers);
+}
+
+static void migrate(World *world, sqlite3 *db) {
+  static const char *const edits[] = {"DELETE FROM idemp_board_log",
+                                      "DELETE FROM idemp_board_log WHERE rowid % 3 = 0",
+                                      "UPDATE idemp_board_log SET key_1 = 5 WHERE rowid > 1",
+                                      "INSERT INTO idemp_board_log(key_1) VALUES ('1'), (2.5), (3)",
+                                      "DROP TRIGGER IF EXISTS idemp_board_before_update"};
+  size_t kind = random_below(&world->random, 6);
+  if (kind == 0)
+    remake_table(world, db);
+  else if (kind == 1)
+    run(db, noted(world, PICK(&world->random, edits)));
+  else if (kind == 2)
+    run_beside_twin(world, db, "ALTER TABLE t RENAME x TO z; ALTER TABLE t RENAME z TO x");
+  else if (kind == 3)
+    run_beside_twin(world, db, "DROP INDEX IF EXISTS late");
+  else if (sqlite3_get_autocommit(db))
+    run_beside_twin(world, db, kind == 4 ? "VACUUM" : "ANALYZE t");
+}
+
+/* A trigger that reads the ranking needs the extension. */
+static sqlite3 *choose_writer(World *world) {
+  return sqlite3_get_autocommit(world->db) && one_in(world, 2) &&
+                 !integer_from(world->twin,
+                               "SELECT count(*) FROM sqlite_master WHERE sql LIKE '%FROM board%'")
+             ? world->plain
+             : world->db;
 }
 
 static void write_a_little(World *world) {
   static const char *const controls[] = {
-      "BEGIN",       "BEGIN",         "COMMIT",    "ROLLBACK",      "SAVEPOINT a",
+      "BEGIN",       "COMMIT",        "COMMIT",    "ROLLBACK",      "SAVEPOINT a",
       "SAVEPOINT b", "ROLLBACK TO a", "RELEASE a", "ROLLBACK TO b", "RELEASE b"};
   if (one_in(world, 3))
     run_on_both(world, PICK(&world->random, controls));
   if (one_in(world, 12))
     run_on_both(world, random_schema_change(&world->random));
-  if (one_in(world, 25))
-    run(world->db, noted(world, REBUILD_BOARD));
-  sqlite3_set_last_insert_rowid(world->db, 77);
+  sqlite3 *db = choose_writer(world);
+  if (one_in(world, 16))
+    migrate(world, db);
+  if (one_in(world, 10))
+    run(world->db, noted(world, one_in(world, 4) ? REBUILD_BOARD : REFRESH_BOARD));
+  run(world->db, "SELECT 1 FROM sqlite_master"); /* or it might prepare for a schema that is gone */
+  sqlite3_set_last_insert_rowid(db, 77);
   sqlite3_set_last_insert_rowid(world->twin, 77);
-  run_on_both(world, random_write(&world->random, &world->schema));
-  CHECK(sqlite3_last_insert_rowid(world->db) == sqlite3_last_insert_rowid(world->twin));
-  if (sqlite3_errcode(world->db) == SQLITE_OK)
-    CHECK(sqlite3_changes(world->db) == sqlite3_changes(world->twin));
+  run_beside_twin(world, db, random_write(&world->random, &world->schema));
+  bool has_written = sqlite3_errcode(db) == SQLITE_OK;
+  if (has_written && one_in(world, 8))
+    run_beside_twin(world, db, "COMMIT");
+  CHECK(sqlite3_last_insert_rowid(db) == sqlite3_last_insert_rowid(world->twin));
+  CHECK(!has_written || sqlite3_changes(db) == sqlite3_changes(world->twin));
+  if (one_in(world, 3))
+    run(world->db, noted(world, "SELECT rank FROM board LIMIT 1"));
 }
 
 static void rank_the_twin(World *world) {
   const Schema *schema = &world->schema;
   run(world->twin,
+      sql("DELETE FROM clean; INSERT INTO clean SELECT * FROM t; %s", schema->blanking));
+  run(world->twin,
       sql("DELETE FROM board; INSERT INTO board SELECT *, " WINDOW_RANKS ", count(*) OVER whole "
-          "FROM t WHERE %s WINDOW whole AS (PARTITION BY %s), ties AS (whole ORDER BY %s), "
+          "FROM clean WHERE %s WINDOW whole AS (PARTITION BY %s), ties AS (whole ORDER BY %s), "
           "places AS (whole ORDER BY %s, %s, k COLLATE BINARY) ORDER BY %s, %d",
           schema->window_filter, schema->window_groups, schema->window_order, schema->window_order,
           schema->key, schema->window_groups, SCHEMA_COLUMN_COUNT + 1));
@@ -184,6 +255,8 @@ static char *random_source(World *world, bool is_join) {
     append_test(world, text, schema->terms[0], true, is_join);
   while (one_in(world, is_lookup ? 8 : 3))
     append_rank_test(world, text);
+  if (*schema->partitions && one_in(world, 4))
+    append_test(world, text, schema->partitions[0], true, is_join);
   if (one_in(world, 10))
     append_test(world, text, any_of(world, world->columns), true, is_join);
   return sqlite3_str_finish(text);
@@ -194,14 +267,14 @@ static char *random_order(World *world) {
   sqlite3_str *text = sqlite3_str_new(NULL);
   const char *direction = one_in(world, 2) ? " DESC" : "";
   for (const char *name = world->schema.partitions; *name && one_in(world, 2); name++)
-    sqlite3_str_appendf(text, "board.%c%s, ", *name, one_in(world, 6) ? " DESC" : "");
+    sqlite3_str_appendf(text, "board.%c%s, ", *name, one_in(world, 2) ? direction : "");
   if (one_in(world, 2))
     sqlite3_str_appendf(text, "%s%s, ", PICK(&world->random, ranks), direction);
-  const char *names = sql("%skj", world->schema.terms);
+  const char *names = sql("%skj", one_in(world, 3) ? "" : world->schema.terms);
   for (;
        *names && strchr(world->columns, *names) && (!sqlite3_str_length(text) || one_in(world, 2));
        names++)
-    sqlite3_str_appendf(text, "board.%c%s, ", *names, one_in(world, 2) ? " DESC" : "");
+    sqlite3_str_appendf(text, "board.%c%s, ", *names, one_in(world, 3) ? " DESC" : direction);
   char *order = sqlite3_str_finish(text);
   order[strlen(order) - 2] = '\0';
   return order;
@@ -236,21 +309,15 @@ static void read_everything(World *world) {
   compare(world, columns, "board", NULL);
   compare(world, columns, "board WHERE rank IN (1, 4, 2) OR k = 5 OR dense_rank = 2", "rank");
   sqlite3_free(columns);
-  run(world->db, noted(world, CHECK_BOARD));
-}
-
-/* Triggers change the order in which SQLite visits rows and tests constraints. */
-static void add_idle_triggers(sqlite3 *db) {
-  static const char *const events[] = {"INSERT", "UPDATE", "DELETE"};
-  for (size_t i = 0; i < 2 * COUNT_OF(events); i++)
-    run(db, sql("CREATE TRIGGER idle%d %s %s ON t BEGIN SELECT 1; END", (int)i,
-                i % 2 ? "AFTER" : "BEFORE", events[i / 2]));
+  if (sqlite3_exec(world->db, noted(world, CHECK_BOARD), NULL, NULL, NULL) != SQLITE_OK)
+    CHECK(strstr(sqlite3_errmsg(world->db), "its triggers are gone"));
 }
 
 static void test_seed(void) {
   static const char *const encodings[] = {"UTF-8", "UTF-8", "UTF-16le", "UTF-16be"};
   World world = {.random = {seed}, .twin = open_db(":memory:")};
-  world.db = open_db_with(":memory:", seed % 4 ? SMALL_MODULE_PATH : MODULE_PATH);
+  remove_db(PATH);
+  world.db = open_db_with(PATH, seed % 4 ? SMALL_MODULE_PATH : MODULE_PATH);
   const Schema *schema = &world.schema;
   random_schema(&world.random, &world.schema);
   for (const char *name = sql("%s%s%s", schema->key, schema->partitions, schema->terms); *name;
@@ -259,16 +326,22 @@ static void test_seed(void) {
       world.columns[strlen(world.columns)] = *name;
 
   run_on_both(&world, sql("PRAGMA encoding = '%s'", PICK(&world.random, encodings)));
+  char settings[200];
+  snprintf(settings, sizeof settings,
+           "PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY; PRAGMA automatic_index = OFF;"
+           "PRAGMA recursive_triggers = %d",
+           one_in(&world, 4));
   run_on_both(&world,
-              sql("PRAGMA automatic_index = OFF; PRAGMA recursive_triggers = %d; %s;"
-                  "CREATE TABLE probes(number INTEGER, words TEXT, anything);"
+              sql("%s; %s; CREATE TABLE probes(number INTEGER, words TEXT, anything);"
                   "INSERT INTO probes VALUES (1, '1', 1.0), ('a', 'A', '1'), (0.5, NULL, x'61')",
-                  one_in(&world, 4), schema->definition));
+                  settings, schema->definition));
+  run(world.plain = open_plain(PATH), settings);
+  run(world.twin, sql("CREATE TABLE clean(%s)", schema->columns));
   run(world.twin, sql("CREATE TABLE board(%s, row_number INT, rank INT, dense_rank INT, max_rank "
                       "INT, avg_rank REAL, percent_rank REAL, cume_dist REAL, idemp_size INT)",
                       schema->columns));
   run(world.db, sql("CREATE VIRTUAL TABLE board USING idemp_ranking(t, %Q)", schema->order));
-  add_idle_triggers(world.twin);
+  add_idle_triggers(&world, world.db);
   for (int round = 0; round < ROUNDS; round++) {
     for (int i = 0; i < WRITES_PER_ROUND; i++)
       write_a_little(&world);
@@ -277,7 +350,9 @@ static void test_seed(void) {
       read_a_little(&world);
   }
   close_db(world.db);
+  close_db(world.plain);
   close_db(world.twin);
+  remove_db(PATH);
 }
 
 int main(int argc, char **argv) {

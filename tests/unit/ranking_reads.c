@@ -1,14 +1,17 @@
 /* What a read of a stored ranking costs, and what it makes of numbers compared with text. */
-#include "support/board.h"
+#include "support/nodes.h"
 
 static int count_node_read(unsigned event, void *count, void *statement, void *detail) {
   (void)event, (void)detail;
-  *(int *)count += sqlite3_strglob("SELECT bytes FROM *", sqlite3_sql(statement)) == 0;
+  *(int *)count += sqlite3_strglob("SELECT bytes*", sqlite3_sql(statement)) == 0;
   return 0;
 }
 
 static int nodes_read_by(sqlite3 *db, const char *query) {
   int count = 0;
+  run(db, "SAVEPOINT s; DELETE FROM board_nodes");
+  reload_board(db); /* which fails, and so leaves no node in memory */
+  run(db, "ROLLBACK TO s; RELEASE s");
   sqlite3_trace_v2(db, SQLITE_TRACE_STMT, count_node_read, &count);
   integer_from(db, query);
   sqlite3_trace_v2(db, 0, NULL, NULL);
@@ -32,18 +35,65 @@ static void test_costs(void) {
       "league = 'a' ORDER BY points LIMIT 2",
       "1 ORDER BY league, points DESC, id LIMIT 2",
       "row_number = 500",
+      "1 ORDER BY league DESC, rank DESC, id DESC LIMIT 2",
+      "league = 'b' ORDER BY rank, id LIMIT 2",
+      "league = 'b' ORDER BY row_number, id DESC LIMIT 2",
+      "league BETWEEN 'b' AND 'bz' AND rank <= 3",
+      "league > 'b' LIMIT 2",
+      "1 LIMIT 2 OFFSET 2500",
+      "league = 'c' LIMIT 2 OFFSET 900",
   };
   sqlite3 *db = open_db_with(":memory:", SMALL_MODULE_PATH);
   run(db, sql("CREATE TABLE scores" SCORES_COLUMNS "; %s INSERT INTO scores SELECT i, "
               "char(97 + i %% 3), i * 7919 %% 3000, NULL FROM s;" CREATE_BOARD,
               with_series(3000)));
-  int scan = nodes_read_by(db, "SELECT count(*) FROM board");
+  int scan = nodes_read_by(db, "SELECT sum(id) FROM board");
   for (size_t i = 0; i < COUNT_OF(filters); i++) {
     const char *query = sql("SELECT sum(rank) FROM (SELECT rank FROM board WHERE %s)", filters[i]);
     int nodes = nodes_read_by(db, query);
     if (integer_from(db, query) == 0 || nodes == 0 || nodes > scan / 6)
       FAIL("%s\n  read %d nodes, and a scan %d", query, nodes, scan);
   }
+  static const char *const queries[] = {
+      "SELECT count(*) FROM board",
+      "SELECT count(*) FROM board WHERE league = 'b'",
+      "SELECT max(id) FROM board",
+      "SELECT max(rank) FROM board WHERE league = 'b'",
+      "SELECT points FROM board WHERE id > 2000 ORDER BY id LIMIT 2",
+      "SELECT name FROM scores JOIN board USING (id) WHERE rank <= 3",
+      "SELECT name FROM board JOIN scores USING (id) ORDER BY board.league, row_number LIMIT 3"};
+  for (size_t i = 0; i < 2 * COUNT_OF(queries); i++) {
+    run(db, i == COUNT_OF(queries) ? "ANALYZE" : "");
+    int nodes = nodes_read_by(db, queries[i % COUNT_OF(queries)]);
+    if (nodes == 0 || nodes > scan / 6)
+      FAIL("%s\n  read %d nodes, and a scan %d", queries[i % COUNT_OF(queries)], nodes, scan);
+  }
+  close_db(db);
+}
+
+static void test_first_queries(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, sql("CREATE TABLE t(id INTEGER PRIMARY KEY, points INTEGER NOT NULL);"
+              "%s INSERT INTO t SELECT i, i %% 50 FROM s;"
+              "CREATE VIRTUAL TABLE board USING idemp_ranking(t, 'points DESC')",
+              with_series(1000)));
+  for (int i = 0; i < 20; i++) {
+    expect_rows(db, "SELECT count(*) FROM board WHERE row_number = 1 + abs(random() % 1000)", "1");
+    expect_rows(db, "SELECT count(*) FROM board WHERE id = 1 + abs(random() % 1000)", "1");
+  }
+  expect_rows(db, "SELECT DISTINCT points FROM board LIMIT 2", "49 48");
+  expect_rows(db, "SELECT DISTINCT id FROM board LIMIT 2", "49 99");
+  expect_rows(db, "SELECT DISTINCT points FROM board ORDER BY 1 LIMIT 2", "0 1");
+  expect_rows(db, "SELECT points, count(*) FROM board GROUP BY 1 LIMIT 2", "0|20 1|20");
+  sqlite3_stmt *least = prepare(db, "SELECT min(points) FROM board");
+  CHECK(sqlite3_step(least) == SQLITE_ROW && sqlite3_column_int(least, 0) == 0);
+  CHECK(sqlite3_libversion_number() < 3038000 || /* which cannot tell this from DISTINCT */
+        sqlite3_stmt_status(least, SQLITE_STMTSTATUS_VM_STEP, 0) < 100);
+  sqlite3_finalize(least);
+  sqlite3_str *tests = sqlite3_str_new(NULL);
+  for (int i = 0; i < 40; i++)
+    sqlite3_str_appendf(tests, " AND rank > %d AND points < %d", i, 90 - i);
+  expect_rows(db, sql("SELECT count(*) FROM board WHERE 1 %z", sqlite3_str_finish(tests)), "960");
   close_db(db);
 }
 
@@ -68,7 +118,7 @@ static void test_numbers_against_text(const char *type) {
         "7");
     expect_rows(db, sql("SELECT k FROM board WHERE %c IN (SELECT 9 UNION SELECT 'a')", *column),
                 "a");
-    if (SQLITE_VERSION_NUMBER >= 3038000 && sqlite3_libversion_number() >= 3038000)
+    if (sqlite3_libversion_number() >= 3038000)
       expect_error(db, sql("SELECT k FROM board WHERE %c IN (SELECT n FROM numbers)", *column),
                    SQLITE_ERROR, sql("IN has a number that board.%c holds as text", *column));
   }
@@ -91,6 +141,35 @@ static void test_row_values(void) {
   close_db(db);
 }
 
+/* SQLite reports the collation of a row value's first field for all of them. */
+static void test_row_value_collations(const char *type) {
+  static const char *const partitions[] = {"g, n", "n, g", "g, n COLLATE BINARY",
+                                           "n, g COLLATE NOCASE",
+                                           "g COLLATE RTRIM, n COLLATE RTRIM"};
+  static const char *const filters[] = {"(g, n) IN (SELECT 'a', 'x')",
+                                        "(n, g) IN (SELECT 'x', 'a')",
+                                        "(p, n) IN (SELECT 2, 'x')",
+                                        "(n, g) IN (VALUES ('x', 'a'), ('Y', 'b'))",
+                                        "g = 'a' AND n = 'x'",
+                                        "g = lower('A') COLLATE NOCASE",
+                                        "n IN ('x', 'Y')",
+                                        "n COLLATE BINARY IN ('x', 'Y')"};
+  sqlite3 *db = open_db(":memory:");
+  run(db, sql("CREATE TABLE t(k INTEGER PRIMARY KEY, g %s, n %s COLLATE NOCASE, p INTEGER);"
+              "INSERT INTO t VALUES (1, 'a', 'x', 1), (2, 'a', 'X', 2), (3, 'A', 'x', 3), "
+              "(4, 'b', 'y', 4), (5, 'a ', 'x ', 5)",
+              type, type));
+  for (size_t i = 0; i < COUNT_OF(partitions); i++) {
+    run(db, sql("CREATE VIRTUAL TABLE board USING idemp_ranking(t, 'PARTITION BY %s ORDER BY p')",
+                partitions[i]));
+    const char *query = "SELECT k FROM %s WHERE %s ORDER BY +k";
+    for (size_t j = 0; j < COUNT_OF(filters); j++)
+      expect_same(db, sql(query, "board", filters[j]), sql(query, "t", filters[j]));
+    run(db, "DROP TABLE board");
+  }
+  close_db(db);
+}
+
 /* As text, these REALs are not the numbers that they spell. */
 static void test_printed_reals(const char *encoding) {
   sqlite3 *db = open_db(":memory:");
@@ -101,7 +180,7 @@ static void test_printed_reals(const char *encoding) {
   expect_rows(db, "SELECT x FROM board WHERE k = 9e999", "1");
   expect_rows(db, "SELECT x FROM board WHERE k = 0.1 + 0.2", "2");
   expect_rows(db, "SELECT x FROM board WHERE k IN (SELECT 0.5 UNION SELECT 'z')", "3");
-  if (SQLITE_VERSION_NUMBER >= 3038000 && sqlite3_libversion_number() >= 3038000)
+  if (sqlite3_libversion_number() >= 3038000)
     expect_error(db, "SELECT x FROM board WHERE k IN (SELECT CAST(9e999 AS REAL))", SQLITE_ERROR,
                  "IN has a number that board.k holds as text");
   close_db(db);
@@ -136,9 +215,12 @@ static void test_outer_join(void) {
 int main(void) {
   test_outer_join();
   test_costs();
+  test_first_queries();
   test_numbers_against_text("TEXT");
   test_numbers_against_text("");
   test_row_values();
+  test_row_value_collations("TEXT");
+  test_row_value_collations("INTEGER");
   test_printed_reals("UTF-8");
   test_printed_reals("UTF-16be");
   test_other_collation();

@@ -22,32 +22,95 @@ static void test_direct_writes(void) {
   for (size_t i = 0; i < COUNT_OF(writes); i++)
     expect_error(db, writes[i], SQLITE_ERROR, "board cannot be written directly");
   expect_error(db, "INSERT INTO board(board) VALUES('optimize')", SQLITE_ERROR,
-               "'optimize' is no command; expected 'rebuild' or 'integrity-check'");
+               "'optimize' is no command; expected 'refresh', 'rebuild' or 'integrity-check'");
   expect_error(db, "SELECT _idemp_event(1)", SQLITE_ERROR, "private to idemperm");
   expect_error(db, "SELECT _idemp_event(6, 1)", SQLITE_ERROR, "private to idemperm");
-  expect_error(db, "INSERT INTO board(idemp_event) VALUES(_idemp_event(3, 1))", SQLITE_CORRUPT_VTAB,
-               "damaged");
-  /* An event can only bring a row up to date. */
+  /* An event of format 1 can only bring it up to date. */
   run(db, "INSERT INTO board(idemp_event) VALUES(_idemp_event(5, 1)), (_idemp_event(1, 99))");
   expect_board(db);
   close_db(db);
 }
 
-static void test_refused_rows(void) {
+/* The write succeeds, and reads name the row until it is mended. */
+static void test_rows_that_cannot_be_ranked(void) {
   sqlite3 *db = open_db(":memory:");
-  run(db,
-      "CREATE TABLE t(k TEXT PRIMARY KEY, x); CREATE VIRTUAL TABLE board USING idemp_ranking(t, x);"
-      "BEGIN; INSERT INTO t VALUES('a', printf('%.999995c', 'x'))");
-  static const char *const policies[] = {"ABORT", "IGNORE", "FAIL", "REPLACE"};
-  for (size_t i = 0; i < COUNT_OF(policies); i++) {
-    expect_error(db, sql("INSERT OR %s INTO t VALUES('b', 1), (NULL, 2)", policies[i]),
-                 SQLITE_CONSTRAINT_NOTNULL, "a ranked row has NULL in");
-    expect_error(db, sql("UPDATE OR %s t SET x = x || 'x'", policies[i]), SQLITE_TOOBIG,
-                 "take 1000001 bytes, past the limit of 1000000");
+  run(db, "CREATE TABLE t(k TEXT, j, x, PRIMARY KEY(k, j));"
+          "CREATE VIRTUAL TABLE board USING idemp_ranking(t, x);"
+          "INSERT INTO t VALUES('a', 0, printf('%.999994c', 'x'))");
+  static const char *const writes[][3] = {
+      {"INSERT INTO t VALUES(NULL, 1, 2)", "t, at rowid 2, has NULL in 'k'",
+       "UPDATE t SET k = 'b' WHERE k ISNULL"},
+      {"UPDATE t SET j = NULL WHERE k = 'b'", "t, at rowid 2, has NULL in 'j'",
+       "DELETE FROM t WHERE j ISNULL"},
+      {"UPDATE t SET x = x || 'x'", "whose k is 'a' take 1000001 bytes, past the limit of 1000000",
+       "UPDATE t SET x = substr(x, 2)"}};
+  for (size_t i = 0; i < COUNT_OF(writes); i++) {
+    run(db, writes[i][0]);
+    int code = i < 2 ? SQLITE_CONSTRAINT_NOTNULL : SQLITE_TOOBIG;
+    expect_error(db, "SELECT * FROM board", code, writes[i][1]);
+    expect_error(db, REFRESH_BOARD, code, writes[i][1]);
+    expect_rows(db, sql("SELECT following, instr(problem, %Q) > 0 FROM idemp_status", writes[i][1]),
+                "0|1");
+    run(db, writes[i][2]);
+    expect_rows(db, "SELECT following FROM idemp_status", "1");
+    run(db, CHECK_BOARD);
   }
-  run(db, "COMMIT;" CHECK_BOARD);
-  expect_rows(db, "SELECT k, length(x) FROM board", "a|999995");
+  expect_rows(db, "SELECT k, length(x) FROM board", "a|999994");
   close_db(db);
+}
+
+static void test_status(void) {
+  sqlite3 *db = open_board(MODULE_PATH, 5);
+  run(db, "CREATE TEMP TABLE t(k PRIMARY KEY, x); CREATE VIRTUAL TABLE temp.\"using\" USING "
+          "\"IDEMP_RANKING\"(t, x);"
+          "ALTER TABLE scores ADD note; UPDATE scores SET note = 1; INSERT INTO t VALUES (1, 1), "
+          "(2, 'n/a')");
+  expect_rows(db,
+              "SELECT rowid, schema, name, following, pending, problem LIKE '%holds ''n/a''%' FROM "
+              "idemp_status",
+              "1|main|board|1|0|NULL 2|temp|using|1|2|1");
+  expect_rows(db, "SELECT char(), char(97), count(*) FROM board WHERE idemp_event = x'82'", "|a|1");
+  close_db(db);
+}
+
+/* What the commit stores is not the user's change. */
+static void test_counters_after_commit(void) {
+  sqlite3 *db = open_board(MODULE_PATH, 40);
+  for (int count = 0; count < 30; count += 7) {
+    run(db, sql("BEGIN; UPDATE scores SET points = points + 1; INSERT INTO scores(id) VALUES (%d);"
+                "UPDATE scores SET points = 0 WHERE id <= %d; COMMIT",
+                100 + count, count));
+    CHECK(sqlite3_changes(db) == count && sqlite3_last_insert_rowid(db) == 100 + count);
+    expect_rows(db, "SELECT pending FROM idemp_status", "0");
+  }
+  expect_board(db);
+  close_db(db);
+}
+
+/* The rows fit where the trees may not. The commit then leaves the log as it is. */
+static void test_full_database(const char *module) {
+  int postponed = 0;
+  for (int spare = 0; spare < 40; spare++) {
+    sqlite3 *db = open_db_with(":memory:", module);
+    run(db, "PRAGMA page_size = 512");
+    create_board(db, 300);
+    run(db, sql("PRAGMA max_page_count = %lld",
+                (long long)integer_from(db, "PRAGMA page_count") + spare));
+    run(db, "BEGIN; UPDATE scores SET points = 99 WHERE id = 1");
+    int rc = sqlite3_exec(db,
+                          sql("UPDATE scores SET points = id * 1000003 WHERE id BETWEEN 2 AND %d",
+                              spare % 2 ? 60 : 260),
+                          NULL, NULL, NULL);
+    CHECK(rc == SQLITE_OK || rc == SQLITE_FULL);
+    if (rc == SQLITE_OK || !sqlite3_get_autocommit(db) || journals_function_calls()) {
+      run(db, "COMMIT");
+      expect_rows(db, "SELECT points FROM board WHERE id = 1", "99");
+    }
+    postponed += integer_from(db, "SELECT pending FROM idemp_status") > 50;
+    expect_board(db);
+    close_db(db);
+  }
+  CHECK(postponed > 0);
 }
 
 static void test_unseen_keys(void) {
@@ -119,21 +182,27 @@ static void test_foreign_keys(void) {
   close_db(db);
 }
 
-/* Runs `write`, ending in each row's id, as the row is read. Returns the ids. */
-static char *read_while_writing(sqlite3 *db, const char *filter, const char *write) {
-  sqlite3_str *ids = sqlite3_str_new(NULL);
-  sqlite3_stmt *reader = prepare(db, sql("SELECT id FROM board %s", filter));
-  int64_t most = integer_from(db, "SELECT count(*) FROM scores") + 1; /* for one rolled back */
+/* Runs `write`, ending in each row's id, as the row is read. The rows must be as they were. */
+static void read_while_writing(sqlite3 *db, const char *filter, const char *write) {
+  char *before = NULL;
+  sqlite3_str *rows = sqlite3_str_new(NULL);
+  sqlite3_stmt *reader = prepare(
+      db,
+      sql("SELECT id || '/' || points || '/' || rank || '/' || idemp_size FROM board %s", filter));
+  CHECK(try_query(db, sqlite3_sql(reader), &before) == SQLITE_OK);
   int rc;
   while ((rc = sqlite3_step(reader)) == SQLITE_ROW) {
-    CHECK(most-- > 0);
-    int id = sqlite3_column_int(reader, 0);
-    sqlite3_str_appendf(ids, "%s%d", sqlite3_str_length(ids) ? " " : "", id);
-    run(db, sql("%s%d", write, id));
+    sqlite3_str_appendf(rows, "%s%s", sqlite3_str_length(rows) ? " " : "",
+                        sqlite3_column_text(reader, 0));
+    run(db, sql("%s%d", write, sqlite3_column_int(reader, 0)));
   }
-  CHECK(rc == SQLITE_DONE && sqlite3_finalize(reader) == SQLITE_OK);
+  char *read = sqlite3_str_finish(rows);
+  if (rc != SQLITE_DONE || strcmp(read, before) != 0)
+    FAIL("%s under %s\n  gave %s\n  and not %s", filter, write, read, before);
+  CHECK(sqlite3_finalize(reader) == SQLITE_OK);
   expect_board(db);
-  return sqlite3_str_finish(ids);
+  sqlite3_free(read);
+  free(before);
 }
 
 static void test_open_cursor(void) {
@@ -144,7 +213,6 @@ static void test_open_cursor(void) {
       "WHERE id = 7",
       "WHERE league = 'b' AND points < 20 ORDER BY row_number DESC",
       "WHERE league = 'a' AND row_number <= 3"};
-  /* All but the last two leave the rest of the rows as they were. */
   static const char *const writes[] = {
       "DELETE FROM scores WHERE id = ",
       "UPDATE scores SET league = '' WHERE id = ",
@@ -155,115 +223,63 @@ static void test_open_cursor(void) {
       "UPDATE scores SET league = 'c' WHERE id = ",
       "INSERT INTO scores SELECT NULL, league, points, NULL FROM scores WHERE id = ",
       "DELETE FROM scores WHERE id <> ",
-      "DELETE FROM scores WHERE league = 'b' OR id = "};
+      "DELETE FROM scores WHERE league = 'b' OR id = ",
+      "UPDATE scores SET points = points * 7 % 26; SELECT count(*) FROM board WHERE id = ",
+      ("UPDATE scores SET points = points * 7 % 26;" REFRESH_BOARD "; SELECT "),
+      ("UPDATE scores SET points = points * 7 % 26;" REBUILD_BOARD "; SELECT ")};
   for (size_t filter = 0; filter < COUNT_OF(filters); filter++) {
     for (size_t write = 0; write < COUNT_OF(writes); write++) {
-      sqlite3 *db = open_board(SMALL_MODULE_PATH, 24);
-      run(db, "BEGIN");
-      const char *query = sql("SELECT id FROM board %s", filters[filter]);
-      char *before = NULL;
-      CHECK(try_query(db, query, &before) == SQLITE_OK);
-      char *read = read_while_writing(db, filters[filter], writes[write]);
-      /* A row that is put ahead pushes the rest past a bound on their rank. */
-      bool shifts_ranks =
-          strstr(filters[filter], "row_number <=") && strstr(writes[write], "INSERT");
-      if (write < COUNT_OF(writes) - 2 && !shifts_ranks && strcmp(read, before) != 0)
-        FAIL("%s under %s\n  gave %s\n  and not %s", filters[filter], writes[write], read, before);
-      sqlite3_free(read);
-      free(before);
+      sqlite3 *db = open_board(SMALL_MODULE_PATH, 60);
+      run(db, (filter + write) % 2 ? "BEGIN" : "");
+      read_while_writing(db, filters[filter], writes[write]);
       close_db(db);
     }
   }
 }
 
-/* Rows that stay ahead are still to come, and the writes to another ranking are not this one's. */
-static void test_writes_ahead(void) {
-  sqlite3 *db = open_board(SMALL_MODULE_PATH, 0);
-  run(db, "INSERT INTO scores(id, points) VALUES (1, 40), (2, 30), (3, 20), (4, 10);"
-          "CREATE VIRTUAL TABLE rising USING idemp_ranking(scores, 'PARTITION BY league ORDER BY "
-          "id DESC, points')");
-  char *read = read_while_writing(db, "", "UPDATE scores SET points = points - 1 WHERE id > ");
-  CHECK(strcmp(read, "1 2 3 4") == 0);
-  sqlite3_free(read);
-  expect_board(db);
-  close_db(db);
-}
-
-/* 160 keys of 100,000 bytes are within the limit of 16 MiB, and 170 are past it. */
-static void test_too_much_ahead(void) {
-  sqlite3 *db = open_db(":memory:");
-  run(db, "CREATE TABLE scores(id TEXT PRIMARY KEY, league TEXT, points INTEGER)");
-  run(db, CREATE_BOARD);
-  run(db, "INSERT INTO scores(id, points) VALUES ('a', 3), ('b', 2), ('c', 1)");
-  sqlite3_stmt *reader = prepare(db, "SELECT points FROM board");
-  CHECK(sqlite3_step(reader) == SQLITE_ROW);
-  for (int x = 1; x <= 170; x++) {
-    run(db, sql("INSERT INTO scores(id, points) VALUES (printf('%%0100000d', %d), %d)", x, -x));
-    if (x == 160)
-      CHECK(sqlite3_step(reader) == SQLITE_ROW && sqlite3_column_int(reader, 0) == 2);
-  }
-  CHECK(sqlite3_step(reader) == SQLITE_TOOBIG && strstr(sqlite3_errmsg(db), "read it to its end"));
-  sqlite3_finalize(reader);
-  expect_board(db);
-  close_db(db);
-}
-
-/* No row that stays as it was is lost to one that comes into the span, or comes back. */
-static void test_rows_that_stay(void) {
-  static const char *const scenes[][4] = {
-      {"", "WHERE rank <= 2", "UPDATE scores SET points = 30 WHERE id = 2 AND 1 = ", "1 2 3 4"},
-      {"", "WHERE league IS NULL AND dense_rank >= 2 ORDER BY row_number DESC",
-       "REPLACE INTO scores(id, points) VALUES (5, 50); UPDATE scores SET points = 20 WHERE id = 1 "
-       "AND 2 = ",
-       "2 1 4 3"},
-      {"UPDATE scores SET league = 'z' WHERE id = 2", "WHERE rank >= 1",
-       "UPDATE scores SET league = NULL, points = 35 WHERE id = 2 AND 1 = ", "1 2 3 4"},
-      {"", "WHERE rank > 1", "UPDATE scores SET points = 0 WHERE id = 2 AND 3 = ", "3 4 2"},
-      {"SAVEPOINT s; UPDATE scores SET points = 99 WHERE id = 3", "", "ROLLBACK TO s; SELECT ",
-       "3 1 3 4 2"}};
-  for (size_t i = 0; i < COUNT_OF(scenes); i++) {
-    sqlite3 *db = open_board(SMALL_MODULE_PATH, 0);
-    run(db, sql("INSERT INTO scores(id, points) VALUES (1, 40), (2, 10), (3, 30), (4, 30); %s",
-                scenes[i][0]));
-    char *read = read_while_writing(db, scenes[i][1], scenes[i][2]);
-    if (strcmp(read, scenes[i][3]) != 0)
-      FAIL("%s gave %s", scenes[i][1], read);
-    sqlite3_free(read);
+/* A rollback of the log leaves a scan its rows. One of stored nodes may end it. */
+static void test_rollback_under_a_scan(void) {
+#ifdef __EMSCRIPTEN__
+  const bool rewrites_nodes = false; /* with no small module, so few changes stay deltas */
+#else
+  const bool rewrites_nodes = true;
+#endif
+  for (int stores = 0; stores <= 1; stores++) {
+    sqlite3 *db = open_board(SMALL_MODULE_PATH, 300);
+    run(db, "BEGIN; DELETE FROM scores WHERE id > 150");
+    run(db, stores ? REFRESH_BOARD : "");
+    sqlite3_stmt *reader = prepare(db, "SELECT id FROM board");
+    int rc = sqlite3_step(reader);
+    run(db, "ROLLBACK");
+    int rows = 0;
+    for (; rc == SQLITE_ROW; rows++)
+      rc = sqlite3_step(reader);
+    CHECK(stores && rewrites_nodes ? rc == SQLITE_ABORT && strstr(sqlite3_errmsg(db), "rolled back")
+                                   : rows == 150);
+    sqlite3_finalize(reader);
+    expect_board(db);
     close_db(db);
   }
 }
 
-/* A rollback does not say which rows it moves, so only a count can end such a query. */
-static void test_too_many_rows_back(void) {
-  sqlite3 *db = open_board(SMALL_MODULE_PATH, 30);
-  run(db, "BEGIN; DELETE FROM scores WHERE id > 2");
-  sqlite3_stmt *reader = prepare(db, "SELECT id FROM board");
-  int rc = sqlite3_step(reader);
-  run(db, "ROLLBACK");
-  while (rc == SQLITE_ROW)
-    rc = sqlite3_step(reader);
-  CHECK(rc == SQLITE_ABORT && strstr(sqlite3_errmsg(db), "changed too much"));
-  sqlite3_finalize(reader);
-  close_db(db);
+static void call_run(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  (void)argc;
+  run(sqlite3_context_db_handle(context), (const char *)sqlite3_value_text(argv[0]));
 }
 
 /* SQLite drops a row that an earlier branch gave, so none may come to look like one of those. */
 static void test_open_or(void) {
   sqlite3 *db = open_board(SMALL_MODULE_PATH, 0);
   run(db, "INSERT INTO scores(id, points) VALUES (1, 10), (2, 20), (3, 30), (4, 40)");
-  char *read = read_while_writing(db, "WHERE points >= 30 OR points <= 20",
-                                  "DELETE FROM scores WHERE id = ");
-  CHECK(strcmp(read, "4 3 2 1") == 0);
-  sqlite3_free(read);
+  sqlite3_create_function(db, "run", 1, SQLITE_UTF8, NULL, call_run, NULL, NULL);
+  expect_rows(db,
+              "SELECT id, run('DELETE FROM scores WHERE id = ' || id) FROM board "
+              "WHERE points >= 30 OR points <= 20",
+              "4|NULL 3|NULL 2|NULL 1|NULL");
   expect_error(db, "SELECT rowid FROM board", SQLITE_ERROR, "no such column");
   run(db, "REINDEX; ANALYZE");
   expect_rows(db, "PRAGMA integrity_check", "ok");
   close_db(db);
-}
-
-static void call_run(sqlite3_context *context, int argc, sqlite3_value **argv) {
-  (void)argc;
-  run(sqlite3_context_db_handle(context), (const char *)sqlite3_value_text(argv[0]));
 }
 
 /* The write comes between two columns of one row. */
@@ -273,15 +289,15 @@ static void test_write_within_a_row(void) {
   run(db, "INSERT INTO scores(id, points) VALUES (1, 10), (2, 20), (3, 30)");
   expect_rows(
       db, "SELECT rank, run('DELETE FROM scores WHERE id = 3'), max_rank FROM board WHERE id = 1",
-      "3|NULL|2");
+      "3|NULL|3");
   expect_rows(
       db, "SELECT rank, run('UPDATE scores SET points = 5 WHERE id = 2'), rank FROM board LIMIT 1",
-      "1|NULL|2");
+      "1|NULL|1");
   run(db, "UPDATE scores SET points = 20 WHERE id = 2");
   expect_rows(db,
               "SELECT id, run('"
               "DELETE FROM scores WHERE id = ' || id), rank FROM board",
-              "2|NULL|NULL 1|NULL|NULL");
+              "2|NULL|1 1|NULL|2");
   add_scores(db, 1, 30);
   expect_rows(
       db,
@@ -354,7 +370,7 @@ static void test_writes_that_read_it(void) {
 
 static void test_space(void) {
   sqlite3 *db = open_board(MODULE_PATH, 2000);
-  const char *count_nodes = "SELECT count(*) FROM board_nodes";
+  const char *count_nodes = "SELECT count(*) FROM board_nodes WHERE id > 0";
   int64_t pages = 0;
   for (int round = 0; round < 4; round++) {
     run(db, "UPDATE scores SET id = id + 2000, points = points + 30");
@@ -372,15 +388,16 @@ static void test_space(void) {
 
 int main(void) {
   test_direct_writes();
-  test_refused_rows();
+  test_rows_that_cannot_be_ranked();
+  test_status();
+  test_counters_after_commit();
+  test_full_database(MODULE_PATH);
+  test_full_database(SMALL_MODULE_PATH);
   test_unseen_keys();
   test_freed_id();
   test_foreign_keys();
   test_open_cursor();
-  test_writes_ahead();
-  test_too_much_ahead();
-  test_rows_that_stay();
-  test_too_many_rows_back();
+  test_rollback_under_a_scan();
   test_open_or();
   test_write_within_a_row();
   test_nested_statements();

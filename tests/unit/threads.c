@@ -2,6 +2,7 @@
 #include "support/db.h"
 
 #include <pthread.h>
+#include <string.h>
 
 enum { THREADS = 8, STACK_BYTES = 256 * 1024 };
 
@@ -30,6 +31,7 @@ static void nest_too_deep(sqlite3 *db) {
   }
   expect_rows(db, "SELECT x FROM v48", "1");
   expect_error(db, "SELECT x FROM v49", SQLITE_ERROR, "12 nested calls");
+  CHECK(!strstr(sqlite3_errmsg(db) + 1, "idemp_"));
 }
 
 static void *use_a_connection(void *unused) {

@@ -12,6 +12,7 @@ ALTER TABLE "old scores" RENAME TO scores;
 DROP TABLE board;
 DROP TABLE scores;
 SELECT count(*) FROM sqlite_master;
+.dbconfig defensive off
 .read ranking_dump.tmp
 PRAGMA writable_schema = RESET;
 SELECT player, points, rank FROM board;

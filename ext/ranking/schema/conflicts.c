@@ -1,0 +1,155 @@
+/*
+ * An index's expressions and WHERE clause are copied from its SQL. A mistake here would make every
+ * write to the table fail, so whatever is not plainly understood is given up on.
+ */
+#include "ranking/schema/conflicts.h"
+
+#include "host/statement.h"
+#include "list/reading.h"
+#include "ranking/schema/token.h"
+
+typedef struct {
+  const RankedTable *table;
+  bool *is_read;
+  sqlite3_str *sql;
+  bool is_understood;
+} Condition;
+
+/* Before the write, NEW has no generated column yet, and may have no rowid. */
+static void append_column(Condition *condition, const char *row, int column) {
+  const RankedTable *table = condition->table;
+  bool is_rowid = column >= table->relation.declared_count ||
+                  (table->key_is_rowid && column == table->ranked[0]);
+  condition->is_understood &= !is_rowid && !table->columns[column].is_generated;
+  condition->is_read[column] = true;
+  sqlite3_str_appendf(condition->sql, "%s.\"%w\"", row, table->relation.columns[column]);
+}
+
+static int column_of_token(const RankedTable *table, Token token, const char *rest) {
+  bool is_name = token.kind == NAME_TOKEN ||
+                 (token.kind == WORD_TOKEN && !is_digit(*token.text) && *rest != '\'');
+  for (int i = 0; is_name && !is_bare(peek_token(rest), "(") && i < table->relation.column_count;
+       i++)
+    if (idemp_token_is(token, table->relation.columns[i]))
+      return i;
+  return NO_COLUMN;
+}
+
+static bool is_one_of(Token token, const char *words) {
+  for (Token word; (word = idemp_next_token(&words)).kind != END_TOKEN;)
+    if (word.size == token.size && sqlite3_strnicmp(word.text, token.text, (int)word.size) == 0)
+      return true;
+  return false;
+}
+
+/* A probe outlives its index, and runs in any program: what it calls must be there and not fail. */
+#define SAFE_FUNCTIONS "coalesce ifnull length lower ltrim replace rtrim substr trim upper"
+
+static void append_collation(Condition *condition, Token name) {
+  condition->is_understood &= is_one_of(name, "binary nocase rtrim");
+  sqlite3_str_appendf(condition->sql, " COLLATE \"%.*s\"", (int)name.size, name.text);
+}
+
+/* NEW's columns have no affinity, so a key may have calls and arithmetic, but no comparison. */
+static bool is_safe_to_copy(Token token, const char *rest, bool is_key) {
+  if (token.kind == SYMBOL_TOKEN)
+    return is_key ? strchr("(),+-*/%|", *token.text) != NULL : *token.text != '.';
+  if (token.kind != WORD_TOKEN)
+    return token.kind == STRING_TOKEN;
+  if (is_bare(peek_token(rest), "("))
+    return is_one_of(token, SAFE_FUNCTIONS) || (!is_key && is_one_of(token, "and in not or"));
+  return is_key ? is_digit(*token.text) : !is_one_of(token, "match regexp");
+}
+
+static bool ends_expression(Token token, int depth) {
+  static const char *const ends[] = {",", ")", "ASC", "DESC", ";"};
+  for (size_t i = 0; depth == 0 && i < sizeof ends / sizeof *ends; i++)
+    if (is_bare(token, ends[i]))
+      return true;
+  return token.kind == END_TOKEN;
+}
+
+/* Copies an expression, with its columns taken from `row`. */
+static void append_expression(Condition *condition, const char *sql, const char *row, bool is_key) {
+  int depth = 0;
+  sqlite3_str_appendall(condition->sql, "(");
+  for (Token token; !ends_expression(token = idemp_next_token(&sql), depth);) {
+    int column = column_of_token(condition->table, token, sql);
+    depth += is_bare(token, "(") - is_bare(token, ")");
+    sqlite3_str_appendall(condition->sql, token.follows_space ? " " : "");
+    if (is_bare(token, "COLLATE")) {
+      append_collation(condition, idemp_next_token(&sql));
+    } else if (column != NO_COLUMN) {
+      condition->is_understood &=
+          token.kind == NAME_TOKEN || !sqlite3_keyword_check(token.text, (int)token.size);
+      append_column(condition, row, column);
+    } else {
+      condition->is_understood &= is_safe_to_copy(token, sql, is_key);
+      sqlite3_str_append(condition->sql, token.text, (int)token.size);
+    }
+  }
+  sqlite3_str_appendall(condition->sql, ")");
+}
+
+/* Moves past the "," after one of an index's parts, or the ")" after its last. */
+static void skip_index_part(const char **sql) {
+  int depth = 0;
+  for (Token token; (token = idemp_next_token(sql)).kind != END_TOKEN;) {
+    depth += is_bare(token, "(") - is_bare(token, ")");
+    if (depth < 0 || (depth == 0 && is_bare(token, ",")))
+      return;
+  }
+}
+
+static void append_parts(Condition *condition, const UniqueKey *key, const char *sql) {
+  while (peek_token(sql).kind != END_TOKEN && !is_bare(idemp_next_token(&sql), "("))
+    continue;
+  for (int i = 0; i < key->part_count; i++, skip_index_part(&sql)) {
+    const KeyPart *part = &key->parts[i];
+    sqlite3_str_appendall(condition->sql, i > 0 ? " AND " : "");
+    for (int is_new = 0; is_new <= 1; is_new++) {
+      if (part->column >= 0)
+        append_column(condition, is_new ? "NEW" : "s", part->column);
+      else
+        append_expression(condition, sql, is_new ? "NEW" : "s", true);
+      if (is_new)
+        continue;
+      append_collation(condition,
+                       (Token){WORD_TOKEN, part->collation, .size = strlen(part->collation)});
+      sqlite3_str_appendall(condition->sql, " = ");
+    }
+  }
+  if (key->is_partial) {
+    condition->is_understood &= is_bare(idemp_next_token(&sql), "WHERE");
+    sqlite3_str_appendall(condition->sql, " AND ");
+    append_expression(condition, sql, "s", false);
+  }
+}
+
+static int note_index_sql(Call *call, sqlite3_stmt *row, void *sql) {
+  return idemp_copy_column(call, row, 0, sql);
+}
+
+int idemp_conflict_condition(Call *call, const RankedTable *table, const UniqueKey *key,
+                             bool *is_read, char **text) {
+  bool needs_sql = key->is_partial;
+  for (int i = 0; i < key->part_count; i++)
+    needs_sql |= key->parts[i].column < 0;
+  char *sql = NULL;
+  int rc = needs_sql ? idemp_query(call, note_index_sql, &sql,
+                                   "SELECT sql FROM \"%w\".sqlite_master WHERE name = %Q AND "
+                                   "type = 'index'",
+                                   table->relation.schema, key->name)
+                     : SQLITE_OK;
+  Condition condition = {table, NULL, sqlite3_str_new(NULL), sql || !needs_sql};
+  condition.is_read = is_read;
+  append_parts(&condition, key, sql ? sql : "");
+  sqlite3_free(sql);
+  *text = sqlite3_str_finish(condition.sql);
+  rc = rc == SQLITE_OK && !*text ? SQLITE_NOMEM : rc;
+  if (rc != SQLITE_OK || !condition.is_understood) {
+    sqlite3_free(*text);
+    *text = NULL;
+  }
+  return rc;
+}

@@ -1,0 +1,140 @@
+#include "ranking/schema/layout.h"
+
+#include "sort/bytes.h"
+#include "source/collation.h"
+
+const char *idemp_affinity_name(Affinity affinity) {
+  static const char *const names[] = {"BLOB", "TEXT", "NUMERIC", "INTEGER", "REAL"};
+  return names[affinity];
+}
+
+Affinity idemp_affinity_of(const char *type) {
+  static const struct {
+    const char *pattern;
+    Affinity affinity;
+  } rules[] = {{"%INT%", INTEGER_AFFINITY}, {"%CHAR%", TEXT_AFFINITY}, {"%CLOB%", TEXT_AFFINITY},
+               {"%TEXT%", TEXT_AFFINITY},   {"%BLOB%", BLOB_AFFINITY}, {"", BLOB_AFFINITY},
+               {"%REAL%", REAL_AFFINITY},   {"%FLOA%", REAL_AFFINITY}, {"%DOUB%", REAL_AFFINITY}};
+  for (size_t i = 0; i < sizeof rules / sizeof *rules; i++)
+    if (sqlite3_strlike(rules[i].pattern, type, 0) == 0)
+      return rules[i].affinity;
+  return NUMERIC_AFFINITY;
+}
+
+Layout *idemp_layout_new(void) {
+  Layout *layout = allocate_zeroed(sizeof *layout);
+  return layout ? retain_layout(layout) : NULL;
+}
+
+void idemp_layout_release(Layout *layout) {
+  if (layout && --layout->references == 0) {
+    pool_free(&layout->pool);
+    sqlite3_free(layout);
+  }
+}
+
+int idemp_layout_add(Layout *layout, RankedColumn column) {
+  if (layout->column_count == MAX_RANKED_COLUMNS ||
+      (column.key_collation && layout->key_count == MAX_KEY_COLUMNS))
+    return SQLITE_CORRUPT_VTAB;
+  RankedColumn copy = {pool_copy(&layout->pool, column.name), column.affinity,
+                       pool_copy(&layout->pool, column.collation),
+                       column.key_collation ? pool_copy(&layout->pool, column.key_collation) : NULL,
+                       column.is_not_null};
+  if (!copy.name || !copy.collation || (column.key_collation && !copy.key_collation))
+    return SQLITE_NOMEM;
+  layout->key_count += column.key_collation && layout->key_count == layout->column_count;
+  layout->columns[layout->column_count++] = copy;
+  return SQLITE_OK;
+}
+
+static int add_field(Call *call, Layout *layout, Term term, const char *collation) {
+  layout->fields[layout->field_count] = term;
+  Term *field = &layout->fields[layout->field_count++];
+  return term.is_collated ? SQLITE_OK
+                          : idemp_require_collation(call, layout->columns[term.column].name,
+                                                    collation, &field->collation);
+}
+
+static int add_fields(Call *call, Layout *layout, const Order *order) {
+  int rc = SQLITE_OK;
+  layout->partition_count = order->partition_count;
+  layout->class_count = order->partition_count + order->term_count;
+  for (int i = 0; i < layout->class_count && rc == SQLITE_OK; i++) {
+    Term term = *order_term_at(order, i);
+    rc = add_field(call, layout, term, layout->columns[term.column].collation);
+  }
+  bool has_ties = false;
+  for (int i = 0; i < layout->key_count; i++)
+    has_ties |=
+        sqlite3_stricmp(layout->columns[i].collation, layout->columns[i].key_collation) != 0;
+  for (int i = 0; has_ties && i < layout->key_count && rc == SQLITE_OK; i++)
+    rc = add_field(call, layout, (Term){.column = i}, layout->columns[i].collation);
+  layout->key_start = layout->field_count;
+  for (int i = 0; i < layout->key_count && rc == SQLITE_OK; i++)
+    rc = add_field(call, layout, (Term){.column = i}, layout->columns[i].key_collation);
+  return rc;
+}
+
+/* As in the functions: only a term reads a blank as NULL, and only without COLLATE. */
+static void choose_blank_columns(Layout *layout) {
+  for (int i = 0; i < layout->column_count; i++)
+    layout->blank_is_null[i] = layout->columns[i].affinity >= INTEGER_AFFINITY;
+  for (int i = 0; i < layout->field_count; i++)
+    if (i < layout->partition_count || i >= layout->class_count || layout->fields[i].is_collated)
+      layout->blank_is_null[layout->fields[i].column] = false;
+}
+
+int idemp_layout_finish(Call *call, Layout *layout, const char *order_text) {
+  char *names[MAX_RANKED_COLUMNS];
+  for (int i = 0; i < layout->column_count; i++) {
+    names[i] = (char *)layout->columns[i].name;
+    layout->first_field[i] = -1;
+  }
+  Relation relation = {.name = "the ranking",
+                       .kind = PACKED_ROWS,
+                       .columns = names,
+                       .column_count = layout->column_count,
+                       .declared_count = layout->column_count,
+                       .id_column = NO_COLUMN};
+  Order order;
+  int rc = layout->key_count > 0 ? idemp_order_parse(call, order_text, &relation, &order)
+                                 : SQLITE_CORRUPT_VTAB;
+  if (rc != SQLITE_OK)
+    return rc;
+  layout->fields = pool_array(&layout->pool,
+                              (size_t)order.partition_count + (size_t)order.term_count +
+                                  2 * (size_t)layout->key_count,
+                              sizeof(Term));
+  rc = layout->fields ? add_fields(call, layout, &order) : SQLITE_NOMEM;
+  for (int i = layout->field_count; i-- > 0;)
+    layout->first_field[layout->fields[i].column] = i;
+  for (int i = 0; i < layout->column_count && rc == SQLITE_OK; i++)
+    rc = layout->first_field[i] < 0 ? SQLITE_CORRUPT_VTAB : SQLITE_OK;
+  choose_blank_columns(layout);
+  return rc;
+}
+
+uint64_t idemp_layout_fingerprint(const Layout *layout) {
+  uint64_t sum = mix_word(0, (uint64_t)layout->encoding);
+  for (int i = 0; i < layout->field_count; i++) {
+    const Term *field = &layout->fields[i];
+    const int facts[] = {(i >= layout->partition_count) + (i >= layout->class_count),
+                         field->column,
+                         (int)layout->columns[field->column].affinity,
+                         (int)field->collation,
+                         field->direction.descending,
+                         (int)field->direction.nulls,
+                         layout->blank_is_null[field->column]};
+    for (size_t fact = 0; fact < sizeof facts / sizeof *facts; fact++)
+      sum = mix_word(sum, (uint64_t)facts[fact]);
+  }
+  return sum;
+}
+
+bool idemp_layout_omits_rows(const Layout *layout) {
+  bool omits = false;
+  for (int i = 0; i < layout->class_count; i++)
+    omits |= layout->fields[i].direction.nulls == NULLS_IGNORED;
+  return omits;
+}

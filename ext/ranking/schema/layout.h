@@ -1,0 +1,81 @@
+/* What a ranking holds: its columns, and the fields by which its rows are ordered. */
+#ifndef IDEMP_RANKING_SCHEMA_LAYOUT_H
+#define IDEMP_RANKING_SCHEMA_LAYOUT_H
+
+#include "host/pool.h"
+#include "source/order.h"
+#include "source/scan.h"
+
+enum { MAX_KEY_COLUMNS = 60, MAX_RANKED_COLUMNS = SCAN_MAX_COLUMNS };
+
+typedef enum {
+  BLOB_AFFINITY,
+  TEXT_AFFINITY,
+  NUMERIC_AFFINITY,
+  INTEGER_AFFINITY,
+  REAL_AFFINITY
+} Affinity;
+
+const char *idemp_affinity_name(Affinity affinity);
+
+/* Of a declared type. */
+Affinity idemp_affinity_of(const char *type);
+
+/* A table's column, under the name that it had when the ranking was created. */
+typedef struct {
+  const char *name;
+  Affinity affinity;
+  const char *collation;
+  const char *key_collation; /* that of the primary key's index; NULL if it is not in the key */
+  bool is_not_null;
+} RankedColumn;
+
+/*
+ * The fields are the partitions, the terms, any ties, and the key. There are ties only if the key's
+ * index collates otherwise than its columns do, and then they are those columns.
+ */
+typedef struct {
+  int references;
+  Pool pool;
+  RankedColumn columns[MAX_RANKED_COLUMNS]; /* the key's come first */
+  int column_count;
+  int key_count;
+
+  Term *fields;
+  int partition_count;
+  int class_count; /* partitions and terms */
+  int key_start;
+  int field_count;
+  int first_field[MAX_RANKED_COLUMNS]; /* of each column */
+  bool blank_is_null[MAX_RANKED_COLUMNS];
+  int encoding;
+} Layout;
+
+/* One with no columns, or NULL. */
+Layout *idemp_layout_new(void);
+
+static inline Layout *retain_layout(Layout *layout) {
+  layout->references++;
+  return layout;
+}
+
+/* It may be NULL. */
+void idemp_layout_release(Layout *layout);
+
+/* Adds a copy of a column. One too many is damage. */
+int idemp_layout_add(Layout *layout, RankedColumn column);
+
+/* Works out the fields, once all columns are there. The caller sets the encoding. */
+int idemp_layout_finish(Call *call, Layout *layout, const char *order);
+
+/* Two layouts with the same fingerprint give a row the same record. */
+uint64_t idemp_layout_fingerprint(const Layout *layout);
+
+/* Whether IGNORE NULLS may leave rows out. */
+bool idemp_layout_omits_rows(const Layout *layout);
+
+static inline bool is_numeric_field(const Layout *layout, int field) {
+  return layout->columns[layout->fields[field].column].affinity >= NUMERIC_AFFINITY;
+}
+
+#endif

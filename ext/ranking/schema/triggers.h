@@ -1,0 +1,71 @@
+/*
+ * The triggers that log each write to the table. They are plain SQL, so any SQLite from 3.8 runs
+ * them, and databases store them, so what they log is part of the format.
+ *
+ * They log before the write: another trigger can skip what comes after it. Only a rowid or a
+ * default may not be known then, and is logged again after an insert.
+ */
+#ifndef IDEMP_RANKING_SCHEMA_TRIGGERS_H
+#define IDEMP_RANKING_SCHEMA_TRIGGERS_H
+
+#include "ranking/schema/table.h"
+
+/* The log's name, for "%w". It cannot be a shadow table, which no trigger may write. */
+#define LOG_NAME "\"idemp_%w_log\""
+
+enum {
+  /* A longer log wakes the extension, which stores it at the commit. */
+  SHORT_LOG_ROWS = 16,
+/* One this long takes no more. What a trigger adds at once keeps it under a million. */
+#ifdef IDEMP_FULL_LOG_ROWS
+  FULL_LOG_ROWS = IDEMP_FULL_LOG_ROWS,
+#else
+  FULL_LOG_ROWS = 990000,
+#endif
+};
+
+/* The bits of a log entry's flags. */
+enum { MAY_HAVE_REPLACED = 1, BEFORE_ROWID_INSERT = 2, AFTER_ROWID_INSERT = 4 };
+
+/* In the order of their creation. */
+typedef enum {
+  BEFORE_INSERT,
+  AFTER_INSERT,
+  BEFORE_UPDATE,
+  BEFORE_KEY_UPDATE, /* of the primary key or another unique one */
+  BEFORE_DELETE,
+  /*
+   * Never fires. SQLite keeps the names in it current, and so it says what the ranked columns are
+   * now called; and SQLite refuses to drop those columns, as it would those of an index.
+   */
+  NAMES_COLUMNS,
+  /* These void a log that is edited. A trigger that follows them in the schema was made again. */
+  AFTER_LOG_UPDATE,
+  AFTER_LOG_DELETE,
+  TRIGGER_KINDS,
+
+  /* Format 1 had these as well. */
+  AFTER_UPDATE = TRIGGER_KINDS,
+  AFTER_DELETE,
+  TRIGGER_NAMES
+} TriggerKind;
+
+/* A trigger is called idemp_, the ranking's name, _ and this. */
+const char *idemp_trigger_suffix(TriggerKind kind);
+
+/* What follows each trigger's name, with a line for each statement; NULL if it is not needed. */
+typedef struct {
+  char *sql[TRIGGER_KINDS];
+} Triggers;
+
+/* Free them in any case. */
+int idemp_triggers_write(Call *call, const char *ranking, const RankedTable *table, int key_count,
+                         Triggers *triggers);
+void idemp_triggers_free(Triggers *triggers);
+
+int idemp_triggers_create(Call *call, const char *ranking, const RankedTable *table, int key_count);
+
+/* Those of either format. */
+int idemp_triggers_drop(Call *call, const char *schema, const char *ranking);
+
+#endif
