@@ -5,7 +5,11 @@ const os = require("node:os");
 const path = require("node:path");
 const { platform, modulePath } = require("./location.js");
 
-/** @import { Database } from "./index.d.ts" */
+/** @import { Database, QueryableDatabase } from "./index.d.ts" */
+
+// Every ranking has the column idemp_event, whatever its own name.
+const REFRESH_COMMANDS = `SELECT printf('INSERT INTO "%w"."%w"(idemp_event) VALUES(''refresh'')', schema, name)
+                          FROM idemp_status`;
 
 /** @type {string[]} */
 const copies = [];
@@ -58,4 +62,37 @@ function removeCopy(folder) {
   }
 }
 
-module.exports = { load, getLoadablePath };
+/** @param {QueryableDatabase} db */
+function refresh(db) {
+  const commands = db.prepare(REFRESH_COMMANDS).all().flatMap((row) => Object.values(Object(row)));
+  // Remaking one ranking's triggers changes the schema, which those before it must take up.
+  runEach(db, commands);
+  const errors = runEach(db, commands);
+  if (errors.length > 0) throw errors[0];
+}
+
+/**
+ * Returns the errors, but throws one that has cost the caller its transaction.
+ * @param {QueryableDatabase} db
+ * @param {string[]} commands
+ */
+function runEach(db, commands) {
+  const errors = [];
+  const inCallersTransaction = inTransaction(db);
+  for (const command of commands) {
+    try {
+      db.exec(command);
+    } catch (error) {
+      if (inCallersTransaction && !inTransaction(db)) throw error;
+      errors.push(error);
+    }
+  }
+  return errors;
+}
+
+/** @param {object} db */
+function inTransaction(db) {
+  return Reflect.get(db, "inTransaction") ?? Reflect.get(db, "isTransaction"); // node:sqlite's name
+}
+
+module.exports = { load, refresh, getLoadablePath };

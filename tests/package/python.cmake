@@ -11,7 +11,7 @@ must_run(/usr/bin/python3 -m venv --system-site-packages venv) # for apsw and my
 set(ENV{PATH} "${scratch}/venv/bin:$ENV{PATH}")
 
 function(test_and_uninstall)
-  expect_example(Python python example.py "${python}")
+  expect_example("${install_page}" Python python example.py "${python}")
   must_run("${python}" "${here}/python_api.py")
   must_run("${python}" -m pip uninstall --yes idemperm)
   must_fail("No module named idemperm" "${python}" -m idemperm)

@@ -91,5 +91,84 @@ class Package(unittest.TestCase):
         self.assertEqual(subprocess.check_output(shell, text=True).strip(), VERSION)
 
 
+class Refresh(unittest.TestCase):
+    def open(self, connect=sqlite3.connect, **options):
+        """Three rankings, in two databases, whose tables were made again."""
+        db = connect(":memory:", **options)
+        self.addCleanup(db.close)
+        idemperm.load(db)
+        for statement in [
+            """ATTACH ':memory:' AS "a ""b" """,
+            "CREATE TABLE t(id INTEGER PRIMARY KEY, x INTEGER)",
+            "CREATE VIRTUAL TABLE up USING idemp_ranking(t, 'x')",
+            "CREATE VIRTUAL TABLE down USING idemp_ranking(t, 'x DESC')",
+            """CREATE TABLE "a ""b".u(id INTEGER PRIMARY KEY, x INTEGER)""",
+            """CREATE VIRTUAL TABLE "a ""b"."it's ""odd" USING idemp_ranking(u, 'x')""",
+            "DROP TABLE t",
+            "DROP TABLE u",
+            "CREATE TABLE t(id INTEGER PRIMARY KEY, x INTEGER)",
+            """CREATE TABLE "a ""b".u(id INTEGER PRIMARY KEY, x INTEGER)""",
+        ]:
+            db.cursor().execute(statement)
+        self.assertEqual(self.following(db), [])
+        return db
+
+    def following(self, db):
+        rows = db.cursor().execute("SELECT name FROM idemp_status WHERE following")
+        return sorted(name for (name,) in rows)
+
+    def test_outside_a_transaction_it_commits(self):
+        for db in self.open(), self.open(isolation_level=None), self.open(apsw.Connection):
+            idemperm.refresh(db)
+            db.cursor().execute("BEGIN")  # which fails within a transaction
+            self.assertEqual(self.following(db), ["down", "it's \"odd", "up"])
+
+    def test_within_a_transaction_it_joins(self):
+        for db in self.open(), self.open(isolation_level=None), self.open(apsw.Connection):
+            db.cursor().execute("BEGIN")
+            idemperm.refresh(db)
+            self.assertEqual(len(self.following(db)), 3)
+            db.cursor().execute("ROLLBACK")
+            self.assertEqual(self.following(db), [])
+
+    def test_a_broken_ranking_does_not_stop_the_others(self):
+        for table, others in ("t", ["it's \"odd"]), ("u", ["down", "up"]):
+            for in_transaction in False, True:
+                db = self.open()
+                db.execute("BEGIN" if in_transaction else "")
+                db.execute(f"DROP TABLE {table}")
+                with self.assertRaisesRegex(sqlite3.DatabaseError, rf"\b{table}\b"):
+                    idemperm.refresh(db)
+                self.assertEqual(db.in_transaction, in_transaction)
+                self.assertEqual(self.following(db), others)
+
+    def test_it_stops_when_the_transaction_is_lost(self):
+        def interrupt_the_first(statement):
+            if "'refresh')" in statement and not seen:
+                seen.append(statement)
+                db.interrupt()
+
+        db, seen = self.open(), []
+        db.execute("BEGIN")
+        db.set_trace_callback(interrupt_the_first)
+        with self.assertRaisesRegex(sqlite3.OperationalError, "interrupt"):
+            idemperm.refresh(db)
+        self.assertFalse(db.in_transaction)
+        self.assertEqual(self.following(db), [])
+
+    def test_the_applications_factories_do_not_matter(self):
+        db = self.open()
+        db.row_factory, db.text_factory = lambda cursor, row: {"row": row}, bytes
+        idemperm.refresh(db)
+        db.row_factory = None
+        self.assertEqual(len(self.following(db)), 3)
+
+        db = self.open(apsw.Connection)
+        db.setrowtrace(lambda cursor, row: {"row": row})
+        idemperm.refresh(db)
+        db.setrowtrace(None)
+        self.assertEqual(len(self.following(db)), 3)
+
+
 if __name__ == "__main__":
     unittest.main()

@@ -8,4 +8,5 @@ import idemperm
 path: str = idemperm.loadable_path()
 idemperm.load(sqlite3.connect(":memory:"))
 idemperm.load(apsw.Connection(":memory:"))
+idemperm.refresh(sqlite3.connect(":memory:"))
 idemperm.load("app.db")  # type: ignore[arg-type]

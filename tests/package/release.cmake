@@ -35,6 +35,23 @@ must_fail("but needs" ${CMAKE_COMMAND} "-DMODULE=${module}" -DLABEL=linux-x64 -D
 must_run(sqlite3 -init /dev/null :memory: ".load '${module}'" "SELECT idemp_version()")
 expect_output("the loadable module" "${output}" "${version}")
 
+# Builds a host with this compiler, and runs the archive's module in it by way of an emulator.
+function(run_emulated label compiler)
+  enter(${label})
+  set(sqlite "${source}/.cache/sqlite-current")
+  must_run(${compiler} "-I${source}/ext" "-I${source}/tests" "-I${sqlite}"
+           "${source}/tests/hosts/test_binary.c" "${sqlite}/sqlite3.c" -o host.exe)
+  must_run(${ARGN} ./host.exe ./idemperm)
+endfunction()
+
+run_emulated(linux-arm64 aarch64-linux-gnu-gcc qemu-aarch64 -L /usr/aarch64-linux-gnu)
+
+set(ENV{WINEPREFIX} "${scratch}/wine")
+set(ENV{WINEDEBUG} -all)
+set(ENV{WINEDLLOVERRIDES} "mscoree,mshtml,winemenubuilder.exe=") # no downloads, and no menu entries
+run_emulated(win32-x64 x86_64-w64-mingw32-gcc wine)
+must_run(wineserver --wait)
+
 enter(amalgamation)
 file(ARCHIVE_EXTRACT INPUT "${stem}-amalgamation.tar.gz" DESTINATION "${directory}")
 must_run(cc -Werror -shared -fPIC idemperm.c -o idemperm.so)
