@@ -10,20 +10,22 @@ jobs:
     runs-on: ubuntu-latest
     # The formatter's and the linter's verdicts depend on their version, so the system is pinned.
     container: node:20-bookworm
-    timeout-minutes: 30
+    timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
+      - uses: mamba-org/setup-micromamba@v3
+        with: { micromamba-binary-path: /usr/local/bin/micromamba, init-shell: none }
       - run: git config --global --add safe.directory "$PWD"
       - run: .ci/run
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: { name: dist, path: dist }
 
   macos:
     runs-on: macos-latest
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
       - run: brew install sqlite python
       - run: cmake -S . -B build && cmake --build build --parallel && ctest --test-dir build --output-on-failure
@@ -45,12 +47,12 @@ jobs:
     defaults:
       run: { shell: bash }
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with: { python-version: "3.12" }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { name: dist, path: dist }
       - name: Install the wheel and the tarball
         working-directory: dist
@@ -64,14 +66,14 @@ jobs:
 
   release:
     if: startsWith(github.ref, 'refs/tags/v')
-    needs: ci
+    needs: [ci, windows]
     runs-on: ubuntu-latest
     container: node:20-bookworm
     timeout-minutes: 15
     permissions:
       contents: write
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: git config --global --add safe.directory "$PWD"
       - run: .ci/run tools && apt-get install -y -qq gh
       - run: .ci/release "$GITHUB_REF_NAME"
