@@ -1,7 +1,7 @@
 #include "list/compare.h"
 
 const char *idemp_collation_name(Collation collation) {
-  static const char *const names[COLLATIONS] = {"BINARY", "NOCASE", "RTRIM"};
+  static const char *const names[COLLATIONS] = {"BINARY", "NOCASE", "RTRIM", "UINT"};
   return names[collation];
 }
 
@@ -25,7 +25,7 @@ int idemp_register_value_collation(sqlite3 *db, bool removing) {
 bool idemp_collation_named(const char *name, Collation *collation) {
   if (sqlite3_stricmp(name, VALUE_COLLATION) == 0)
     name = idemp_collation_name(COLLATE_BINARY);
-  for (Collation each = 0; each < COLLATIONS; each++) {
+  for (Collation each = 0; each <= COLLATE_RTRIM; each++) {
     if (sqlite3_stricmp(name, idemp_collation_name(each)) == 0) {
       *collation = each;
       return true;
@@ -56,11 +56,39 @@ static int compare_numbers(Value a, Value b) {
          (b.type == SQLITE_FLOAT ? 0 : excess_over_real(b.integer));
 }
 
+Value idemp_take_digits(Value text, size_t *at) {
+  while (*at < text.size && text.bytes[*at] == '0')
+    ++*at;
+  size_t start = *at;
+  while (*at < text.size && is_digit_byte(text.bytes[*at]))
+    ++*at;
+  return bytes_value(SQLITE_TEXT, SQLITE_UTF8, text.bytes + start, *at - start);
+}
+
+static int compare_naturally(Value a, Value b) {
+  size_t i = 0;
+  size_t j = 0;
+  int order = 0;
+  while (order == 0 && i < a.size && j < b.size) {
+    if (is_digit_byte(a.bytes[i]) && is_digit_byte(b.bytes[j])) {
+      Value left = idemp_take_digits(a, &i);
+      Value right = idemp_take_digits(b, &j);
+      order = left.size == right.size ? memcmp(left.bytes, right.bytes, left.size)
+                                      : (left.size > right.size) - (left.size < right.size);
+    } else {
+      order = a.bytes[i++] - b.bytes[j++];
+    }
+  }
+  return order ? order : (i < a.size) - (j < b.size);
+}
+
 int idemp_compare_values(Value a, Value b, Collation collation) {
   if (storage_class(a) != storage_class(b) || a.type == SQLITE_NULL)
     return storage_class(a) - storage_class(b);
   if (is_number(a))
     return compare_numbers(a, b);
+  if (a.type == SQLITE_TEXT && collation == COLLATE_UINT)
+    return compare_naturally(a, b);
   if (a.type == SQLITE_TEXT && collation == COLLATE_RTRIM) {
     a = trimmed(a);
     b = trimmed(b);

@@ -4,8 +4,11 @@
 
 #include "host/value.h"
 
-/* BINARY compares text in the database's encoding, and the others in UTF-8. */
-typedef enum { COLLATE_BINARY, COLLATE_NOCASE, COLLATE_RTRIM, COLLATIONS } Collation;
+/*
+ * BINARY compares text in the database's encoding, and the others in UTF-8. UINT is that of
+ * SQLite's `uint` extension: BINARY, but for runs of digits, which compare as numbers.
+ */
+typedef enum { COLLATE_BINARY, COLLATE_NOCASE, COLLATE_RTRIM, COLLATE_UINT, COLLATIONS } Collation;
 
 const char *idemp_collation_name(Collation collation);
 
@@ -17,7 +20,7 @@ const char *idemp_collation_name(Collation collation);
 
 int idemp_register_value_collation(sqlite3 *db, bool removing);
 
-/* In any letter case. False for any other name. */
+/* One of SQLite's built-in collations, in any letter case. A connection's UINT may be anything. */
 bool idemp_collation_named(const char *name, Collation *collation);
 
 /* Brings text into the encoding in which `collation` compares it. */
@@ -28,6 +31,13 @@ static inline Value trimmed(Value text) {
     text.size--;
   return text;
 }
+
+static inline bool is_digit_byte(unsigned char byte) {
+  return byte >= '0' && byte <= '9';
+}
+
+/* The run of digits at *at, less its leading zeros. Moves *at past it. */
+Value idemp_take_digits(Value text, size_t *at);
 
 int idemp_compare_values(Value a, Value b, Collation collation);
 

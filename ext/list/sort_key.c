@@ -31,6 +31,15 @@ static unsigned char *encode_real(unsigned char *out, double real) {
   return encode_word(out, key_of_real(real));
 }
 
+static unsigned char *encode_byte(unsigned char *out, unsigned char byte) {
+  if (byte <= ESCAPE) {
+    *out++ = ESCAPE;
+    byte++;
+  }
+  *out = byte;
+  return out + 1;
+}
+
 /* SQLite's NOCASE folds ASCII only, and past a NUL it compares nothing but the length. */
 static unsigned char *encode_bytes(unsigned char *out, Value value, bool folds) {
   *out++ = value.type == SQLITE_TEXT ? TAG_TEXT : TAG_BLOB;
@@ -41,11 +50,29 @@ static unsigned char *encode_bytes(unsigned char *out, Value value, bool folds) 
       is_past_nul |= byte == '\0';
       byte = (unsigned char)(is_past_nul ? 0 : byte >= 'A' && byte <= 'Z' ? byte | 0x20 : byte);
     }
-    if (byte <= ESCAPE) {
-      *out++ = ESCAPE;
-      byte++;
+    out = encode_byte(out, byte);
+  }
+  *out++ = END_OF_BYTES;
+  return out;
+}
+
+/*
+ * A run of digits loses its leading zeros, and gains its length in front: a 9 for every nine
+ * digits, and then the remainder. It still begins with a digit, as it must beside other bytes.
+ */
+static unsigned char *encode_uint_text(unsigned char *out, Value text) {
+  *out++ = TAG_UINT_TEXT;
+  for (size_t at = 0; at < text.size;) {
+    if (!is_digit_byte(text.bytes[at])) {
+      out = encode_byte(out, text.bytes[at++]);
+      continue;
     }
-    *out++ = byte;
+    Value digits = idemp_take_digits(text, &at);
+    memset(out, '9', digits.size / 9);
+    out += digits.size / 9;
+    *out++ = (unsigned char)('0' + digits.size % 9);
+    memcpy(out, digits.bytes, digits.size);
+    out += digits.size;
   }
   *out++ = END_OF_BYTES;
   return out;
@@ -66,11 +93,34 @@ int idemp_encode(Buffer *out, Value value, Collation collation) {
     at = encode_real(at, value.real);
   else if (value.type == SQLITE_NULL)
     *at++ = TAG_NULL;
+  else if (collation == COLLATE_UINT)
+    at = encode_uint_text(at, value);
   else
     at = encode_bytes(at, collation == COLLATE_RTRIM ? trimmed(value) : value,
                       collation == COLLATE_NOCASE);
   buffer_end_at(out, at);
   return SQLITE_OK;
+}
+
+static bool has_leading_zero(Value text) {
+  for (size_t i = 0; i + 1 < text.size; i++)
+    if (text.bytes[i] == '0' && is_digit_byte(text.bytes[i + 1]) &&
+        (i == 0 || !is_digit_byte(text.bytes[i - 1])))
+      return true;
+  return false;
+}
+
+bool idemp_sort_key_loses_text(Value text, Collation collation) {
+  if (collation == COLLATE_BINARY || text.encoding != SQLITE_UTF8)
+    return collation != COLLATE_BINARY;
+  if (collation == COLLATE_RTRIM)
+    return trimmed(text).size != text.size;
+  if (collation == COLLATE_UINT)
+    return has_leading_zero(text);
+  for (size_t i = 0; i < text.size; i++)
+    if (text.bytes[i] == '\0' || (text.bytes[i] >= 'A' && text.bytes[i] <= 'Z'))
+      return true;
+  return false;
 }
 
 void idemp_encode_null_last(unsigned char *sort_key) {
@@ -91,6 +141,30 @@ static bool decode_bytes(SortKeyReader *reader, Value *value, unsigned char **ro
   }
   reader->at = end + 1;
   return true;
+}
+
+/* Takes the length off each run of digits, in place, and returns the size that is left. */
+static uint32_t remove_run_lengths(unsigned char *text, uint32_t size) {
+  uint32_t kept = 0;
+  for (uint32_t at = 0; at < size;) {
+    if (is_digit_byte(text[at]) && text[at] != '0') {
+      while (at < size && text[at++] == '9') {
+      }
+      while (at < size && is_digit_byte(text[at]))
+        text[kept++] = text[at++];
+    } else {
+      text[kept++] = text[at++];
+    }
+  }
+  return kept;
+}
+
+static bool decode_uint_text(SortKeyReader *reader, Value *value, unsigned char **room) {
+  unsigned char *text = *room;
+  *value = (Value){.type = SQLITE_TEXT};
+  bool is_sound = decode_bytes(reader, value, room);
+  value->size = remove_run_lengths(text, value->size);
+  return is_sound;
 }
 
 static bool decode_word(SortKeyReader *reader, size_t width, uint64_t *word) {
@@ -128,6 +202,8 @@ bool idemp_decode(SortKeyReader *reader, Value *value, unsigned char **room) {
   unsigned tag = *reader->at++ ^ reader->inverter;
   if (tag >= TAG_LOW_REAL && tag <= TAG_HIGH_REAL)
     return decode_number(reader, tag, value);
+  if (tag == TAG_UINT_TEXT)
+    return decode_uint_text(reader, value, room);
   *value = (Value){.type = tag == TAG_TEXT   ? SQLITE_TEXT
                            : tag == TAG_BLOB ? SQLITE_BLOB
                                              : SQLITE_NULL};

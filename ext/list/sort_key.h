@@ -21,6 +21,7 @@ enum {
   TAG_ZERO = 0x80,
   TAG_HIGH_INTEGER = 0xc0,
   TAG_HIGH_REAL = 0xc1,
+  TAG_UINT_TEXT = 0xcf,
   TAG_TEXT = 0xd0,
   TAG_BLOB = 0xd1,
   TAG_LAST_NULL = 0xfe,
@@ -32,6 +33,9 @@ enum {
 
 /* Appends to `out`. Text must be in the encoding that its collation compares. */
 int idemp_encode(Buffer *out, Value value, Collation collation);
+
+/* Whether text decodes from its sort key as other text, such as 'A' as 'a' or '07' as '7'. */
+bool idemp_sort_key_loses_text(Value text, Collation collation);
 
 /* Reads sort keys one after another. */
 typedef struct {

@@ -110,23 +110,37 @@ static int note_behaviour(Call *call, sqlite3_stmt *row, void *context) {
   Collation collation = *query->collation;
   if (sqlite3_column_int(row, 0) != (collation == COLLATE_NOCASE) ||
       sqlite3_column_int(row, 1) != (collation == COLLATE_RTRIM) || sqlite3_column_int(row, 2) ||
-      !sqlite3_column_int(row, 3))
+      !sqlite3_column_int(row, 3) || sqlite3_column_int(row, 4) != (collation == COLLATE_UINT))
     return refuse_collation(call, query->column, "redefined", idemp_collation_name(collation));
   call->sound_collations |= 1U << collation;
   return SQLITE_OK;
 }
 
+static bool names_uint(const char *name, Collation *collation) {
+  if (sqlite3_stricmp(name, idemp_collation_name(COLLATE_UINT)) != 0)
+    return false;
+  *collation = COLLATE_UINT;
+  return true;
+}
+
 int idemp_require_collation(Call *call, const char *column, const char *name,
                             Collation *collation) {
-  if (!idemp_collation_named(name, collation))
+  if (!idemp_collation_named(name, collation) && !names_uint(name, collation))
     return refuse_collation(call, column, "custom", name);
   if (call->sound_collations >> *collation & 1)
     return SQLITE_OK;
   /* Unicode extensions replace NOCASE, so see that the name still means what SQLite means by it. */
   return idemp_query(call, note_behaviour, &(CollationQuery){column, collation},
-                     "SELECT a = 'A', a = 'a ', e IN ('\xc3\x89', 'e'), a > '_' AND e > 'z' "
+                     "SELECT a = 'A', a = 'a ', e IN ('\xc3\x89', 'e'), a > '_' AND e > 'z', "
+                     "'a9' COLLATE %s BETWEEN 'a009' AND 'a09' AND 'a9' COLLATE %s < 'a10' "
                      "FROM (SELECT 'a' COLLATE %s AS a, '\xc3\xa9' COLLATE %s AS e)",
-                     name, name);
+                     name, name, name, name);
+}
+
+int idemp_collation_in_order(Call *call, const char *column, const char *name,
+                             Collation *collation) {
+  return names_uint(name, collation) ? SQLITE_OK
+                                     : idemp_require_collation(call, column, name, collation);
 }
 
 static int note_collation(Call *call, sqlite3_stmt *row, void *context) {

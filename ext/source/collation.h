@@ -8,6 +8,10 @@
 /* Refuses a custom collation by name: it only compares, so it gives no key to sort or hash. */
 int idemp_require_collation(Call *call, const char *column, const char *name, Collation *collation);
 
+/* Does so for a name after COLLATE in an order, where UINT needs nothing of the connection. */
+int idemp_collation_in_order(Call *call, const char *column, const char *name,
+                             Collation *collation);
+
 /* Does so for the collation that a column has. */
 int idemp_collation_of(Call *call, const Relation *relation, int column, Collation *collation);
 

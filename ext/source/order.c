@@ -129,10 +129,10 @@ static int parse_name(OrderParser *parser, int *column) {
 
 static int parse_collation(OrderParser *parser, Term *term) {
   char *name = NULL;
-  int rc = take_name(parser, "BINARY, NOCASE or RTRIM", &name);
+  int rc = take_name(parser, "BINARY, NOCASE, RTRIM or UINT", &name);
   if (rc == SQLITE_OK)
-    rc = idemp_require_collation(parser->call, parser->relation->columns[term->column], name,
-                                 &term->collation);
+    rc = idemp_collation_in_order(parser->call, parser->relation->columns[term->column], name,
+                                  &term->collation);
   sqlite3_free(name);
   return rc;
 }

@@ -2,7 +2,7 @@
  * The order argument:
  *
  *   [PARTITION BY column, ... ORDER BY | ORDER BY] term, ...
- *   column: name [COLLATE BINARY | NOCASE | RTRIM]
+ *   column: name [COLLATE BINARY | NOCASE | RTRIM | UINT]
  *   term: column [ASC | DESC] [NULLS FIRST | NULLS LAST | IGNORE NULLS]
  *
  * A list has one term, with no name. An argument that is a column's name means that column.

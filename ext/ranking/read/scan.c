@@ -128,7 +128,8 @@ static int may_be_wanted(Call *call, RankingScan *scan, bool *may) {
   for (int i = scan->fixed_count; i < layout->partition_count && rc == SQLITE_OK && *may; i++) {
     Value wanted = scan->request.equal[i];
     if (is_number(wanted) && values[i].type == SQLITE_TEXT && !is_numeric_field(layout, i)) {
-      if (!prints_exactly(wanted))
+      /* Under UINT, '1.05e2' is decoded as '1.5e2'. */
+      if (!prints_exactly(wanted) || layout->fields[i].collation == COLLATE_UINT)
         continue;
       rc = idemp_apply_numeric_affinity(call, &values[i]);
     }

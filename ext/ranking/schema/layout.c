@@ -51,9 +51,10 @@ int idemp_layout_add(Layout *layout, RankedColumn column) {
 static int add_field(Call *call, Layout *layout, Term term, const char *collation) {
   layout->fields[layout->field_count] = term;
   Term *field = &layout->fields[layout->field_count++];
-  return term.is_collated ? SQLITE_OK
-                          : idemp_require_collation(call, layout->columns[term.column].name,
-                                                    collation, &field->collation);
+  if (term.is_collated && sqlite3_stricmp(collation, idemp_collation_name(term.collation)) != 0)
+    return SQLITE_OK;
+  return idemp_require_collation(call, layout->columns[term.column].name, collation,
+                                 &field->collation);
 }
 
 static int add_fields(Call *call, Layout *layout, const Order *order) {

@@ -30,22 +30,11 @@ int idemp_encode_key(Call *call, const Layout *layout, const Value *values, Buff
   return rc;
 }
 
-static bool sort_key_loses_text(Value text, Collation collation) {
-  if (collation == COLLATE_BINARY || text.encoding != SQLITE_UTF8)
-    return collation != COLLATE_BINARY;
-  if (collation == COLLATE_RTRIM)
-    return trimmed(text).size != text.size;
-  for (size_t i = 0; i < text.size; i++)
-    if (text.bytes[i] == '\0' || (text.bytes[i] >= 'A' && text.bytes[i] <= 'Z'))
-      return true;
-  return false;
-}
-
 /* A whole number is taken for a REAL in a REAL column, and otherwise for an INTEGER. */
 static int write_original(const Layout *layout, int column, Value value, Buffer *record) {
   unsigned char head[2] = {(unsigned char)column, OTHER_NUMBER_TYPE};
   if (value.type == SQLITE_TEXT &&
-      sort_key_loses_text(value, layout->fields[layout->first_field[column]].collation)) {
+      idemp_sort_key_loses_text(value, layout->fields[layout->first_field[column]].collation)) {
     int rc = buffer_append(record, head, 1);
     return rc == SQLITE_OK ? idemp_encode(record, value, COLLATE_BINARY) : rc;
   }
