@@ -30,7 +30,7 @@ static int report(FunctionTable *table, const Call *call, int rc) {
   return rc;
 }
 
-static const char *declared_type(ColumnKind kind) {
+static const char *declared_type(ResultKind kind) {
   return kind == COLUMN_REAL    ? "REAL"
          : kind == COLUMN_VALUE ? "INTEGER COLLATE " VALUE_COLLATION
                                 : "INTEGER";

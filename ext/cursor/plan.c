@@ -6,7 +6,7 @@
  */
 #include "cursor/plan.h"
 
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 #include <string.h>
 

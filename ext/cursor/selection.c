@@ -1,8 +1,8 @@
 #include "cursor/selection.h"
 
 #include "host/quote.h"
-#include "list/figures.h"
-#include "list/reading.h"
+#include "reading/figures.h"
+#include "reading/numeral.h"
 #include "source/collation.h"
 
 static Value cell_at(const IndexedResult *rows, int column, size_t place) {
@@ -336,7 +336,7 @@ static bool is_sorted_by(Selection walk, int column, bool descending, size_t *co
 
 static int apply_order(Call *call, const Plan *plan, Selection *selection) {
   const IndexedResult *rows = selection->rows;
-  ColumnKind kind = rows->function->columns[plan->order_column].kind;
+  ResultKind kind = rows->function->columns[plan->order_column].kind;
   if (!rows->result->sections && kind == COLUMN_PLACE && plan->descending) {
     selection->mirror = selection->next + selection->end;
     return SQLITE_OK;

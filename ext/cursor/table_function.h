@@ -18,15 +18,15 @@ typedef enum {
   COLUMN_VALUE,   /* any value, though declared INTEGER */
   COLUMN_REAL,
   COLUMN_SOURCE, /* any value, under the source's own affinity and collation */
-} ColumnKind;
+} ResultKind;
 
-static inline bool never_falls(ColumnKind kind) {
+static inline bool never_falls(ResultKind kind) {
   return kind == COLUMN_PLACE || kind == COLUMN_RISING;
 }
 
 typedef struct {
   const char *name;
-  ColumnKind kind;
+  ResultKind kind;
   TopUnit top_unit;        /* the rows that an upper bound on it leaves */
   ColumnAffinity affinity; /* of a COLUMN_SOURCE */
   Collation collation;     /* its own; COLLATIONS for a custom one */

@@ -3,8 +3,8 @@
 #define IDEMP_FUNCTIONS_AGGREGATE_H
 
 #include "host/sql_function.h"
-#include "list/advice.h"
-#include "list/reading.h"
+#include "reading/advice.h"
+#include "reading/numeral.h"
 
 /* The first member of SQLite's aggregate context, which starts zeroed. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* idemp_ntile: SQLite's ntile, from a row's number and the size of its partition. */
 #include "functions/functions.h"
 #include "host/quote.h"
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 enum { BUCKETS, NUMBER, SIZE, NTILE_ARGUMENTS };
 

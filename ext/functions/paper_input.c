@@ -1,7 +1,7 @@
 #include "functions/paper_input.h"
 
 #include "host/quote.h"
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 /* Whichever of the two forms the list follows for longer is the one that was meant. */
 static int32_t check_expandable(const int32_t *elements, int32_t n, uint32_t *bits) {

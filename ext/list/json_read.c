@@ -5,9 +5,9 @@
 #include "list/json.h"
 
 #include "host/quote.h"
-#include "list/advice.h"
-#include "list/decimal.h"
-#include "list/reading.h"
+#include "reading/advice.h"
+#include "reading/decimal.h"
+#include "reading/numeral.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "list/json.h"
 
-#include "list/decimal.h"
+#include "reading/decimal.h"
 
 static uint64_t magnitude_of(int64_t key) {
   return key < 0 ? 0 - (uint64_t)key : (uint64_t)key;

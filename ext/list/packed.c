@@ -2,7 +2,7 @@
 
 #include "list/packed_columns.h"
 #include "list/packed_integers.h"
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 static int read_decimal_list(Call *call, const PackedColumns *packed, List *list) {
   list->has_ids = packed->column_count == 2;

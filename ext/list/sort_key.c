@@ -1,6 +1,6 @@
 #include "list/sort_key.h"
 
-#include "list/reading.h"
+#include "reading/numeral.h"
 #include "sort/bits.h"
 #include "sort/bytes.h"
 

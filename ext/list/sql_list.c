@@ -3,7 +3,7 @@
 #include "host/quote.h"
 #include "list/json.h"
 #include "list/packed.h"
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 /* How SQLite's JSON functions know text that is already JSON. */
 enum { JSON_RESULT_SUBTYPE = 'J' };

@@ -1,7 +1,7 @@
 #include "source/census.h"
 
-#include "list/advice.h"
-#include "list/decimal.h"
+#include "reading/advice.h"
+#include "reading/decimal.h"
 #include "source/rewrite.h"
 
 static void take_sample(Sample *sample, Value value, RowMark row) {

@@ -7,7 +7,7 @@
 
 #include "host/quote.h"
 #include "list/compare.h"
-#include "list/figures.h"
+#include "reading/figures.h"
 
 /* A row of a source, for a message. */
 typedef struct {

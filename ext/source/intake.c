@@ -1,6 +1,6 @@
 #include "source/intake.h"
 
-#include "list/reading.h"
+#include "reading/numeral.h"
 #include "source/collation.h"
 
 static int leaves_out(const Intake *intake, const Value *terms, bool *left_out) {

@@ -1,7 +1,7 @@
 #include "source/order.h"
 
 #include "host/quote.h"
-#include "list/reading.h"
+#include "reading/numeral.h"
 #include "source/collation.h"
 #include "source/rewrite.h"
 

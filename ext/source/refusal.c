@@ -1,5 +1,5 @@
 /* The errors for values that an intake cannot take. */
-#include "list/advice.h"
+#include "reading/advice.h"
 #include "source/collation.h"
 #include "source/intake.h"
 #include "source/rewrite.h"

@@ -1,6 +1,6 @@
 #include "source/rewrite.h"
 
-#include "list/reading.h"
+#include "reading/numeral.h"
 #include "source/lookup.h"
 
 char *idemp_sql_name(const char *name) {

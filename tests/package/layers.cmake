@@ -3,7 +3,7 @@
 cmake_minimum_required(VERSION 3.21)
 
 # The public header is below every folder, and the entry point above.
-set(layers idemperm core sort host list source cursor functions tree ranking init)
+set(layers idemperm core sort host reading list source cursor functions tree ranking init)
 
 function(find_height unit result)
   string(REGEX MATCH "^[^/]+" layer "${unit}")

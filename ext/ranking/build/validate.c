@@ -1,7 +1,7 @@
 #include "ranking/build/validate.h"
 
-#include "list/reading.h"
 #include "ranking/schema/table.h"
+#include "reading/numeral.h"
 #include "source/census.h"
 #include "source/rewrite.h"
 

@@ -1,6 +1,6 @@
 #include "ranking/read/equality.h"
 
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 int idemp_match_equality(Call *call, const Equality *equality, Value cell, Match *match) {
   int rc = idemp_convert_for(call, &cell, equality->collation);

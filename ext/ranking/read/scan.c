@@ -1,6 +1,6 @@
 #include "ranking/read/scan.h"
 
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 #include <assert.h>
 

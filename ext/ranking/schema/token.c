@@ -1,6 +1,6 @@
 #include "ranking/schema/token.h"
 
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 static const char *skip_space(const char *at) {
   for (;;) {

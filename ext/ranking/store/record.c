@@ -1,8 +1,8 @@
 #include "ranking/store/record.h"
 
 #include "host/quote.h"
-#include "list/reading.h"
 #include "list/sort_key.h"
+#include "reading/numeral.h"
 
 /* An original is its column's number, then one of these or its text as a sort key. */
 enum { OTHER_NUMBER_TYPE = 2, NEGATIVE_ZERO = 3 };

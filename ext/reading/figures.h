@@ -1,6 +1,6 @@
 /* What a text that is no number looks like, for refusing a column that text order garbles. */
-#ifndef IDEMP_LIST_FIGURES_H
-#define IDEMP_LIST_FIGURES_H
+#ifndef IDEMP_READING_FIGURES_H
+#define IDEMP_READING_FIGURES_H
 
 #include "host/value.h"
 

@@ -1,8 +1,8 @@
 /* What to say of a value that is no number: why, and an expression that makes it one. */
-#ifndef IDEMP_LIST_ADVICE_H
-#define IDEMP_LIST_ADVICE_H
+#ifndef IDEMP_READING_ADVICE_H
+#define IDEMP_READING_ADVICE_H
 
-#include "list/figures.h"
+#include "reading/figures.h"
 
 /* As in "which is a date". The value is a BLOB, or UTF-8 text. */
 const char *idemp_describe(Value value);

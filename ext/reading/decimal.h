@@ -2,8 +2,8 @@
  * REALs in JSON. SQLite's conversions to and from text can be off in the last place, and differ
  * between versions. An index may hold what a function made of a list, so these round exactly.
  */
-#ifndef IDEMP_LIST_DECIMAL_H
-#define IDEMP_LIST_DECIMAL_H
+#ifndef IDEMP_READING_DECIMAL_H
+#define IDEMP_READING_DECIMAL_H
 
 #include "host/value.h"
 

@@ -1,6 +1,6 @@
-#include "list/figures.h"
+#include "reading/figures.h"
 
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 /* Longer than any date or amount. Only a run of digits is looked at past it. */
 enum { LONGEST_FIGURE = 63 };

@@ -1,4 +1,4 @@
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* Remedies work on the text, and never by arithmetic or CAST, which would turn a blank into 0. */
-#include "list/advice.h"
+#include "reading/advice.h"
 
 #include "host/quote.h"
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 const char *idemp_describe(Value value) {
   static const char *const descriptions[] = {

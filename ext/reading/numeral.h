@@ -1,6 +1,6 @@
 /* The one rule by which every source and function reads a value as a number. */
-#ifndef IDEMP_LIST_READING_H
-#define IDEMP_LIST_READING_H
+#ifndef IDEMP_READING_NUMERAL_H
+#define IDEMP_READING_NUMERAL_H
 
 #include "host/value.h"
 

@@ -2,10 +2,9 @@
  * libc rounds exactly but its point follows the locale, so no point is given to it or taken from
  * it.
  */
-#include "list/decimal.h"
+#include "reading/decimal.h"
 
-#include "list/compare.h"
-#include "list/reading.h"
+#include "reading/numeral.h"
 
 #include <float.h>
 #include <stdio.h>
@@ -105,7 +104,9 @@ static void print_digits(double real, int count, char text[PRINTED_REAL_BYTES]) 
 }
 
 static bool is_same_number(Value read, double real) {
-  return compare_values(read, real_value(real), COLLATE_BINARY) == 0;
+  Value number = number_of_real(real);
+  return read.type == number.type &&
+         (read.type == SQLITE_FLOAT ? read.real == real : read.integer == number.integer);
 }
 
 void idemp_print_real(double real, char text[PRINTED_REAL_BYTES]) {
