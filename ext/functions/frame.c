@@ -1,62 +1,181 @@
 #include "functions/frame.h"
 
-#include "list/column.h"
+#include "sort/bits.h"
+#include "sort/bytes.h"
+
+#include <assert.h>
+
+enum {
+  /* Moving more than this many costs more than a descent of the tree. */
+  ARRAY_MAX_MOVED = 512,
+  ARRAY_MAX_COUNT = IDEMP_MAX_ROWS / 16,
+
+  CELL_OVERHEAD_BYTES = VARINT_MAX_BYTES + 1,
+  /* The text that has left a frame is freed once it outweighs that in the frame by this much. */
+  COMPACTION_MIN_BYTES = 64 * 1024,
+};
 
 /* The nearest REAL, and what that leaves of an integer. */
-static Item item_of(Value number) {
+static Item item_of_number(Value number) {
   if (number.type == SQLITE_FLOAT)
     return (Item){.key = key_of_real(number.real)};
   return (Item){key_of_real((double)number.integer), excess_over_real(number.integer), 0};
 }
 
-static Value number_of_item(const Frame *frame, Item item) {
+/* The first bytes, which settle most comparisons, and the row of a copy of the whole. */
+static int item_of_text(Call *call, Frame *frame, Value text, Item *item) {
+  if (!frame->texts) {
+    assert(frame->count == 0);
+    frame->values.texts = frame->by_frequency.texts = frame->texts =
+        allocate_zeroed(sizeof(Column));
+    if (!frame->texts)
+      return SQLITE_NOMEM;
+  }
+  unsigned char prefix[sizeof item->key] = {0};
+  memcpy(prefix, text.bytes, smaller(text.size, sizeof prefix));
+  *item = (Item){(int64_t)(load_be64(prefix) ^ (uint64_t)INT64_MIN),
+                 (int32_t)frame->texts->keys.count, 0};
+  return append_value(call, frame->texts, text);
+}
+
+static Value value_of_item(const Frame *frame, Item item) {
+  if (frame->texts)
+    return value_at(frame->texts, (size_t)item.rest);
   double real = real_of_key(item.key);
-  if (item.excess == 0 && frame->real_count > 0)
+  if (item.rest == 0 && frame->real_count > 0)
     return real_value(real);
-  return integer_value(real < 0x1p63 ? (int64_t)real + item.excess : INT64_MAX + (item.excess + 1));
+  return integer_value(real < 0x1p63 ? (int64_t)real + item.rest : INT64_MAX + (item.rest + 1));
 }
 
 /* For an item whose count has just changed by `change`. */
 static int recount(Frame *frame, Item item, int change) {
-  Item next = {item.key, item.excess + 1, 0};
-  int32_t count = (int32_t)(idemp_multiset_count_below(&frame->numbers, next) -
-                            idemp_multiset_count_below(&frame->numbers, item));
+  int32_t count = (int32_t)idemp_multiset_count(&frame->values, item);
   int32_t old_count = count - change;
   frame->distinct_count = frame->distinct_count + (count > 0) - (old_count > 0);
-  if (frame->upkeep != KEEPS_MODE)
+  if (frame->tracking != TRACKS_MODE)
     return SQLITE_OK;
-  idemp_multiset_remove(&frame->by_frequency, (Item){item.key, item.excess, -old_count});
-  return count > 0 ? idemp_multiset_add(&frame->by_frequency, (Item){item.key, item.excess, -count})
+  idemp_multiset_remove(&frame->by_frequency, (Item){item.key, item.rest, -old_count});
+  return count > 0 ? idemp_multiset_add(&frame->by_frequency, (Item){item.key, item.rest, -count})
                    : SQLITE_OK;
 }
 
-int idemp_frame_add(Call *call, Frame *frame, Value number) {
-  if (frame->numbers.count == IDEMP_MAX_ROWS)
-    return idemp_refuse_more_rows(call);
-  Item item = item_of(number);
-  int rc = idemp_multiset_add(&frame->numbers, item);
-  frame->real_count += number.type == SQLITE_FLOAT;
-  return rc == SQLITE_OK && frame->upkeep != KEEPS_ORDER ? recount(frame, item, 1) : rc;
+static int move_to_tree(Call *call, Frame *frame) {
+  int rc = SQLITE_OK;
+  for (size_t place = 0; place < count_reals(&frame->reals) && rc == SQLITE_OK; place++) {
+    rc = idemp_multiset_add(&frame->values,
+                            item_of_number(real_value(array_of_reals(&frame->reals)[place])));
+    if (rc == SQLITE_OK)
+      rc = poll_interrupt(call, place);
+  }
+  buffer_free(&frame->reals);
+  return rc;
 }
 
-int idemp_frame_remove(Call *call, Frame *frame, Value number) {
-  Item item = item_of(number);
-  if (!idemp_multiset_remove(&frame->numbers, item))
-    return idemp_fail(call, SQLITE_ERROR,
-                      "a value left the frame that never entered it; compute it in a subquery");
-  frame->real_count -= number.type == SQLITE_FLOAT;
-  return frame->upkeep != KEEPS_ORDER ? recount(frame, item, -1) : SQLITE_OK;
+static int item_of(Call *call, Frame *frame, Value value, Item *item) {
+  if (!is_number(value))
+    return item_of_text(call, frame, value, item);
+  *item = item_of_number(value);
+  return frame->reals.bytes ? move_to_tree(call, frame) : SQLITE_OK;
 }
 
-Value idemp_frame_at(const Frame *frame, size_t place) {
-  return number_of_item(frame, idemp_multiset_at(&frame->numbers, place));
+/* Whether the array can serve, and if so where the values above this one begin. */
+static inline bool search_array(const Frame *frame, Value value, double *real, size_t *end) {
+  if (!is_array_frame(frame) || !is_number(value) ||
+      (value.type == SQLITE_INTEGER && excess_over_real(value.integer) != 0))
+    return false;
+  *real = value.type == SQLITE_FLOAT ? value.real : (double)value.integer;
+  *end = count_reals_through(&frame->reals, *real);
+  return frame->count - *end <= ARRAY_MAX_MOVED && frame->count < ARRAY_MAX_COUNT;
 }
 
-Value idemp_frame_mode(const Frame *frame) {
-  return number_of_item(frame, idemp_multiset_at(&frame->by_frequency, 0));
+static int add_to_tree(Call *call, Frame *frame, Value value) {
+  Item item;
+  int rc = frame->count == IDEMP_MAX_ROWS ? idemp_refuse_more_rows(call)
+                                          : item_of(call, frame, value, &item);
+  frame->text_bytes += value.size + CELL_OVERHEAD_BYTES;
+  if (rc == SQLITE_OK)
+    rc = idemp_multiset_add(&frame->values, item);
+  return rc == SQLITE_OK && frame->tracking != TRACKS_ORDER ? recount(frame, item, 1) : rc;
+}
+
+int idemp_frame_add(Call *call, Frame *frame, Value value) {
+  assert(value.type == SQLITE_TEXT || (is_number(value) && !frame->texts));
+  double real;
+  size_t end;
+  int rc = search_array(frame, value, &real, &end) ? insert_real(&frame->reals, end, real)
+                                                   : add_to_tree(call, frame, value);
+  frame->count++;
+  frame->real_count += value.type == SQLITE_FLOAT;
+  return rc;
+}
+
+static int compact_texts(Call *call, Frame *frame) {
+  Frame old = *frame;
+  *frame = (Frame){.tracking = old.tracking};
+  int rc = SQLITE_OK;
+  for (size_t place = 0, steps = 0; place < old.count && rc == SQLITE_OK; place++) {
+    Value text = idemp_frame_at(&old, place);
+    rc = idemp_frame_add(call, frame, text);
+    if (rc == SQLITE_OK)
+      rc = poll_after_value(call, &steps, text);
+  }
+  idemp_frame_free(&old);
+  return rc;
+}
+
+static int refuse_removal(Call *call) {
+  return idemp_fail(call, SQLITE_ERROR,
+                    "a value left the frame that never entered it; compute it in a subquery");
+}
+
+static int remove_from_tree(Call *call, Frame *frame, Value value) {
+  if (is_number(value) == (frame->texts != NULL))
+    return refuse_removal(call);
+  Item item;
+  int rc = item_of(call, frame, value, &item);
+  frame->text_bytes -= value.size + CELL_OVERHEAD_BYTES;
+  if (rc == SQLITE_OK && !idemp_multiset_remove(&frame->values, item))
+    rc = refuse_removal(call);
+  return rc == SQLITE_OK && frame->tracking != TRACKS_ORDER ? recount(frame, item, -1) : rc;
+}
+
+int idemp_frame_remove(Call *call, Frame *frame, Value value) {
+  double real;
+  size_t end;
+  int rc = SQLITE_OK;
+  if (!search_array(frame, value, &real, &end))
+    rc = remove_from_tree(call, frame, value);
+  else if (end > 0 && array_of_reals(&frame->reals)[end - 1] == real)
+    remove_real(&frame->reals, end - 1);
+  else
+    rc = refuse_removal(call);
+  if (rc != SQLITE_OK)
+    return rc;
+  frame->count--;
+  frame->real_count -= value.type == SQLITE_FLOAT;
+  return frame->texts && frame->texts->cells.size / 2 > frame->text_bytes + COMPACTION_MIN_BYTES
+             ? compact_texts(call, frame)
+             : SQLITE_OK;
+}
+
+Value idemp_frame_at(Frame *frame, size_t place) {
+  assert(place < frame->count);
+  return value_of_item(frame, is_array_frame(frame)
+                                  ? item_of_number(real_value(array_of_reals(&frame->reals)[place]))
+                                  : idemp_multiset_at(&frame->values, place));
+}
+
+Value idemp_frame_mode(Frame *frame) {
+  assert(frame->tracking == TRACKS_MODE);
+  return value_of_item(frame, idemp_multiset_at(&frame->by_frequency, 0));
 }
 
 void idemp_frame_free(Frame *frame) {
-  idemp_multiset_free(&frame->numbers);
+  buffer_free(&frame->reals);
+  idemp_multiset_free(&frame->values);
   idemp_multiset_free(&frame->by_frequency);
+  if (frame->texts)
+    idemp_column_free(frame->texts);
+  sqlite3_free(frame->texts);
+  frame->texts = NULL;
 }

@@ -1,67 +1,38 @@
-/*
- * The statistics, as aggregates and over windows. SQLite does not say which it wants, so a group's
- * numbers go into a column, to be sorted once; only when a window shows itself do they move to a
- * frame.
- */
-#include "functions/aggregate.h"
-#include "functions/frame.h"
+/* The median, the percentiles, the mode and the distinct count, as aggregates and over windows. */
+#include "functions/fractions.h"
 #include "functions/functions.h"
-#include "host/quote.h"
-#include "list/sorting.h"
+#include "functions/population.h"
+#include "list/sql_list.h"
 
 #include <math.h>
 
-/* It holds no NULLs. */
 typedef struct {
   Group group;
-  Column column;
-  bool is_window;
-  Frame frame;
-  double fraction;
-} Population;
+  Population population;
+  Fractions fractions;
+} StatisticGroup;
 
 typedef struct {
-  Value (*of)(const Population *sorted); /* never asked of an empty one, unless it counts */
-  Upkeep upkeep;
+  /* Never asked of an empty population, unless it counts. */
+  Value (*of)(const Population *sorted, double fraction);
+  Tracking tracking;
 } Statistic;
 
-static size_t size_of(const Population *population) {
-  return population->is_window ? population->frame.numbers.count : population->column.keys.count;
+/* ---- Definitions ---- */
+
+static Value distinct_count_of(const Population *sorted, double fraction) {
+  (void)fraction;
+  return count_value(idemp_population_count_distinct(sorted));
 }
 
-static Value number_at(const Population *sorted, size_t place) {
-  return sorted->is_window ? idemp_frame_at(&sorted->frame, place)
-                           : value_at(&sorted->column, place);
+static Value mode_of(const Population *sorted, double fraction) {
+  (void)fraction;
+  return idemp_population_mode(sorted);
 }
 
-static double real_at(const Population *sorted, size_t place) {
-  Value number = number_at(sorted, place);
-  return number.type == SQLITE_FLOAT ? number.real : (double)number.integer;
-}
-
-static Value distinct_count_of(const Population *sorted) {
-  if (sorted->is_window)
-    return count_value(sorted->frame.distinct_count);
-  const Column column = sorted->column;
-  size_t distinct = 0;
-  for (size_t place = 0; place < column.keys.count; place++)
-    distinct += starts_class(&column, place);
-  return count_value(distinct);
-}
-
-static Value mode_of(const Population *sorted) {
-  if (sorted->is_window)
-    return idemp_frame_mode(&sorted->frame);
-  size_t longest = 0;
-  size_t mode_place = 0;
-  for (size_t place = 0, length = 0; place < size_of(sorted); place++) {
-    length = starts_class(&sorted->column, place) ? 1 : length + 1;
-    if (length > longest) {
-      longest = length;
-      mode_place = place;
-    }
-  }
-  return number_at(sorted, mode_place);
+/* Both percentiles use the arithmetic of SQLite's percentile extension, so as to equal it. */
+static Value percentile_disc_of(const Population *sorted, double fraction) {
+  return population_at(sorted, (size_t)(fraction * (double)(population_size(sorted) - 1)));
 }
 
 /* Rounded by itself: whatever its flags, no compiler can fuse it with the sum that it goes into. */
@@ -70,156 +41,145 @@ static double rounded_product(double a, double b) {
   return product;
 }
 
-/* Both percentiles use the arithmetic of SQLite's percentile extension, so as to equal it. */
-static Value percentile_disc_of(const Population *sorted) {
-  return number_at(sorted, (size_t)(sorted->fraction * (double)(size_of(sorted) - 1)));
-}
-
-static Value interpolate(const Population *sorted, double fraction) {
-  double place = rounded_product(fraction, (double)(size_of(sorted) - 1));
+/* Between the two infinities it is NULL. */
+static Value percentile_cont_of(const Population *sorted, double fraction) {
+  double place = rounded_product(fraction, (double)(population_size(sorted) - 1));
   size_t below = (size_t)place;
   double part = place - (double)below;
-  double low = real_at(sorted, below);
-  double high = part > 0 ? real_at(sorted, below + 1) : low;
+  double low = population_real_at(sorted, below);
+  double high = part > 0 ? population_real_at(sorted, below + 1) : low;
   if (low == high)
     return real_value(low);
   double gap = high - low;
-  return real_value(isinf(gap) ? rounded_product(low, 1 - part) + rounded_product(high, part)
-                               : low + rounded_product(gap, part));
+  double between = isinf(gap) ? rounded_product(low, 1 - part) + rounded_product(high, part)
+                              : low + rounded_product(gap, part);
+  return isnan(between) ? null_value() : real_value(between);
 }
 
-static Value percentile_cont_of(const Population *sorted) {
-  return interpolate(sorted, sorted->fraction);
+static Value median_of(const Population *sorted, double fraction) {
+  (void)fraction;
+  return percentile_cont_of(sorted, 0.5);
 }
 
-static Value median_of(const Population *sorted) {
-  return interpolate(sorted, 0.5);
-}
+/* ---- Results ---- */
 
 static const Statistic *statistic_of(sqlite3_context *context) {
   return function_of(context)->detail;
 }
 
-static void result_statistic(sqlite3_context *context, const Population *sorted) {
-  const Statistic *statistic = statistic_of(context);
-  if (size_of(sorted) > 0 || statistic->of == distinct_count_of)
-    result_value(context, statistic->of(sorted));
+static void result_of_no_values(sqlite3_context *context) {
+  if (statistic_of(context)->of == distinct_count_of)
+    sqlite3_result_int(context, 0);
 }
 
-static bool has_fraction(const Population *population, sqlite3_value *argument) {
-  return sqlite3_value_type(argument) == SQLITE_FLOAT &&
-         sqlite3_value_double(argument) == population->fraction;
-}
-
-static int gather_fraction(Population *population, sqlite3_value *argument) {
-  Group *group = &population->group;
-  int type = sqlite3_value_numeric_type(argument);
-  double fraction = sqlite3_value_double(argument);
-  if ((type != SQLITE_INTEGER && type != SQLITE_FLOAT) || fraction < 0 || fraction > 1)
-    return idemp_fail(&group->call, SQLITE_ERROR,
-                      "the fraction %s is not a number in 0..1; write 0.95 for p95",
-                      idemp_quote_argument(argument).text);
-  if (group->rows > 1 && fraction != population->fraction)
-    return idemp_fail(&group->call, SQLITE_ERROR,
-                      "the fraction changes from %!.15g to %s at row %lld; use one for the whole "
-                      "group",
-                      population->fraction, idemp_quote_argument(argument).text,
-                      (long long)group->rows);
-  population->fraction = fraction;
-  return SQLITE_OK;
-}
-
-static void take_any_row(sqlite3_context *context, int argc, sqlite3_value **argv) {
-  Population *population = begin_step(context, sizeof *population);
-  if (!population)
-    return;
-  Group *group = &population->group;
-  Value number;
-  int rc = argc == 2 ? gather_fraction(population, argv[1]) : SQLITE_OK;
+static int result_for_each_fraction(sqlite3_context *context, StatisticGroup *sorted) {
+  Call *call = &sorted->group.call;
+  const FractionList *fractions = sorted->fractions.list;
+  List list = {.values.keeps_types = true};
+  int rc = SQLITE_OK;
+  for (size_t i = 0; i < fractions->count && rc == SQLITE_OK; i++)
+    rc = append_value(call, &list.values,
+                      statistic_of(context)->of(&sorted->population, fractions->each[i]));
   if (rc == SQLITE_OK)
-    rc = read_argument(group, argv[0], &number);
-  if (rc == SQLITE_OK && number.type != SQLITE_NULL)
-    rc = population->is_window ? idemp_frame_add(&group->call, &population->frame, number)
-                               : append_value(&group->call, &population->column, number);
-  end_step(context, group, rc);
-}
-
-/* A window's column is empty, and so has no room. */
-static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
-  Population *population = sqlite3_aggregate_context(context, 0);
-  int64_t key = 0;
-  if (population && fetch_plain_key(&population->column, argv[0], &key) &&
-      (argc == 1 || has_fraction(population, argv[1]))) {
-    population->group.rows++;
-    put_key(&population->column.keys, key);
-  } else {
-    take_any_row(context, argc, argv);
-  }
-}
-
-/* Numbers that come in order find their leaf in the cache. */
-static int become_window(sqlite3_context *context, Population *population) {
-  Call *call = &population->group.call;
-  if (population->is_window)
-    return SQLITE_OK;
-  population->is_window = true;
-  population->frame.upkeep = statistic_of(context)->upkeep;
-  int rc = idemp_column_sort(call, &population->column, direction_of(false));
-  for (size_t place = 0; place < population->column.keys.count && rc == SQLITE_OK; place++) {
-    rc = idemp_frame_add(call, &population->frame, as_whole(value_at(&population->column, place)));
-    if (rc == SQLITE_OK)
-      rc = poll_interrupt(call, place);
-  }
-  idemp_column_free(&population->column);
+    rc = idemp_list_result(call, context, &list, JSON_LIST);
+  idemp_list_free(&list);
   return rc;
 }
 
+static int result_statistic(sqlite3_context *context, StatisticGroup *sorted) {
+  if (population_size(&sorted->population) == 0)
+    result_of_no_values(context);
+  else if (sorted->fractions.list)
+    return result_for_each_fraction(context, sorted);
+  else
+    result_value(context, statistic_of(context)->of(&sorted->population, sorted->fractions.only));
+  return SQLITE_OK;
+}
+
+/* ---- Callbacks ---- */
+
+static int add_row(StatisticGroup *state, int argc, sqlite3_value **argv) {
+  Group *group = &state->group;
+  Value value;
+  int rc = argc == 2 ? idemp_fractions_read(group, &state->fractions, argv[1]) : SQLITE_OK;
+  if (rc == SQLITE_OK)
+    rc = read_argument(group, argv[0], &value);
+  return rc == SQLITE_OK && value.type != SQLITE_NULL
+             ? idemp_population_add(&group->call, &state->population, value)
+             : rc;
+}
+
+static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  StatisticGroup *state = begin_step(context, sizeof *state);
+  if (!state)
+    return;
+  Column *column = &state->population.column;
+  int64_t key = 0;
+  if (column->keys.count > 0 && fetch_plain_key(column, argv[0], &key) &&
+      (argc == 1 || repeats_fractions(&state->fractions, argv[1])))
+    put_key(&column->keys, key);
+  else
+    end_step(context, &state->group, add_row(state, argc, argv));
+}
+
+static int become_window(sqlite3_context *context, StatisticGroup *state) {
+  return state->population.frame ? SQLITE_OK
+                                 : idemp_population_frame(&state->group.call, &state->population,
+                                                          statistic_of(context)->tracking);
+}
+
+/* A FILTER that varies can take a row out of a group that no row entered. */
 static void statistic_inverse(sqlite3_context *context, int argc, sqlite3_value **argv) {
   (void)argc;
-  Population empty = {0};
-  Population *population = group_or(context, &empty.group);
-  Value number;
-  int rc = become_window(context, population);
+  StatisticGroup *state = sqlite3_aggregate_context(context, 0);
+  if (!state && !(state = begin_step(context, sizeof *state)))
+    return;
+  Value value;
+  int rc = become_window(context, state);
   if (rc == SQLITE_OK)
-    rc = read_argument(&population->group, argv[0], &number);
-  if (rc == SQLITE_OK && number.type != SQLITE_NULL)
-    rc = idemp_frame_remove(&population->group.call, &population->frame, number);
-  end_step(context, &population->group, rc);
+    rc = read_argument(&state->group, argv[0], &value);
+  if (rc == SQLITE_OK && value.type != SQLITE_NULL)
+    rc = idemp_frame_remove(&state->group.call, state->population.frame, value);
+  end_step(context, &state->group, rc);
 }
 
 static void statistic_value(sqlite3_context *context) {
-  Population empty = {0};
-  Population *population = group_or(context, &empty.group);
-  int rc = become_window(context, population);
-  if (rc == SQLITE_OK)
-    result_statistic(context, population);
-  end_step(context, &population->group, rc);
+  StatisticGroup *state = sqlite3_aggregate_context(context, 0);
+  if (!state) {
+    result_of_no_values(context);
+    return;
+  }
+  int rc = become_window(context, state);
+  end_step(context, &state->group, rc == SQLITE_OK ? result_statistic(context, state) : rc);
 }
 
 static void statistic_final(sqlite3_context *context) {
-  Population empty = {0};
-  Population *population = group_or(context, &empty.group);
-  if (should_finish(context, &population->group)) {
-    int rc = idemp_column_sort(&population->group.call, &population->column, direction_of(false));
-    if (rc == SQLITE_OK)
-      result_statistic(context, population);
-    end_call(context, &population->group.call, rc);
+  StatisticGroup *state = sqlite3_aggregate_context(context, 0);
+  if (!state) {
+    result_of_no_values(context);
+    return;
   }
-  idemp_column_free(&population->column);
-  idemp_frame_free(&population->frame);
+  Call *call = &state->group.call;
+  if (should_finish(context, &state->group)) {
+    int rc = idemp_population_sort(call, &state->population);
+    end_call(context, call, rc == SQLITE_OK ? result_statistic(context, state) : rc);
+  }
+  idemp_population_free(&state->population);
+  if (state->fractions.list)
+    sqlite3_free(state->fractions.list);
 }
 
 /* clang-format off */
-#define STATISTIC(name, argument_count, of, upkeep) \
+#define STATISTIC(name, argument_count, ...) \
   {name, argument_count, .step = statistic_step, .final = statistic_final, .value = statistic_value, \
-   .inverse = statistic_inverse, .detail = &(const Statistic){of, upkeep}}
+   .inverse = statistic_inverse, .detail = &(const Statistic){__VA_ARGS__}}
 /* clang-format on */
 
 const SqlFunction idemp_statistic_functions[] = {
-    STATISTIC("idemp_count_distinct", 1, distinct_count_of, KEEPS_DISTINCT),
-    STATISTIC("idemp_mode", 1, mode_of, KEEPS_MODE),
-    STATISTIC("idemp_median", 1, median_of, KEEPS_ORDER),
-    STATISTIC("idemp_percentile_cont", 2, percentile_cont_of, KEEPS_ORDER),
-    STATISTIC("idemp_percentile_disc", 2, percentile_disc_of, KEEPS_ORDER),
+    STATISTIC("idemp_count_distinct", 1, distinct_count_of, TRACKS_DISTINCT),
+    STATISTIC("idemp_mode", 1, mode_of, TRACKS_MODE),
+    STATISTIC("idemp_median", 1, median_of, TRACKS_ORDER),
+    STATISTIC("idemp_percentile_cont", 2, percentile_cont_of, TRACKS_ORDER),
+    STATISTIC("idemp_percentile_disc", 2, percentile_disc_of, TRACKS_ORDER),
     {0},
 };

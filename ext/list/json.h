@@ -9,7 +9,7 @@
  */
 int idemp_json_read(Call *call, const char *text, size_t length, Column *values);
 
-/* Prints with no spaces, into an empty buffer. */
+/* Prints numbers, text and NULLs with no spaces, into an empty buffer. */
 int idemp_json_write(Call *call, const Column *values, Buffer *out);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "reading/decimal.h"
 
+#include <assert.h>
+
 static uint64_t magnitude_of(int64_t key) {
   return key < 0 ? 0 - (uint64_t)key : (uint64_t)key;
 }
@@ -54,26 +56,61 @@ static int write_integers(Call *call, const Keys *keys, Buffer *out) {
   return rc;
 }
 
-static int write_decimals(Call *call, const Column *values, Buffer *out) {
+static int append_escape(Buffer *out, unsigned char byte) {
+  static const char named[] = "\"\\\b\f\n\r\t";
+  const char *found = memchr(named, byte, sizeof named - 1);
+  char escape[8];
+  if (found)
+    sqlite3_snprintf(sizeof escape, escape, "\\%c", "\"\\bfnrt"[found - named]);
+  else
+    sqlite3_snprintf(sizeof escape, escape, "\\u%04x", byte);
+  return buffer_append(out, escape, strlen(escape));
+}
+
+static int append_json_string(Call *call, Buffer *out, Value text) {
+  int rc = convert_text(call, &text, SQLITE_UTF8);
+  if (rc == SQLITE_OK)
+    rc = buffer_append(out, "\"", 1);
+  for (size_t start = 0, end = 0; start < text.size && rc == SQLITE_OK; start = ++end) {
+    while (end < text.size && text.bytes[end] >= ' ' && text.bytes[end] != '"' &&
+           text.bytes[end] != '\\')
+      end++;
+    rc = buffer_append(out, text.bytes + start, end - start);
+    if (rc == SQLITE_OK && end < text.size)
+      rc = append_escape(out, text.bytes[end]);
+  }
+  return rc == SQLITE_OK ? buffer_append(out, "\"", 1) : rc;
+}
+
+static int append_json_element(Call *call, Buffer *out, Value value) {
+  assert(value.type != SQLITE_BLOB);
+  if (value.type == SQLITE_TEXT)
+    return append_json_string(call, out, value);
+  char text[PRINTED_REAL_BYTES] = "null";
+  if (value.type == SQLITE_INTEGER)
+    sqlite3_snprintf(sizeof text, text, "%lld", (long long)value.integer);
+  else if (value.type == SQLITE_FLOAT)
+    idemp_print_real(value.real, text);
+  return buffer_append(out, text, strlen(text));
+}
+
+static int write_elements(Call *call, const Column *values, Buffer *out) {
   int rc = buffer_append(out, "[", 1);
   for (size_t row = 0, steps = 0; row < values->keys.count && rc == SQLITE_OK; row++) {
-    char text[1 + PRINTED_REAL_BYTES] = ",null";
     Value value = value_at(values, row);
-    if (value.type == SQLITE_INTEGER)
-      sqlite3_snprintf(PRINTED_REAL_BYTES, text + 1, "%lld", (long long)value.integer);
-    else if (value.type == SQLITE_FLOAT)
-      idemp_print_real(value.real, text + 1);
-    const char *start = row == 0 ? text + 1 : text;
-    rc = buffer_append(out, start, strlen(start));
+    rc = buffer_append(out, ",", row > 0);
+    if (rc == SQLITE_OK)
+      rc = append_json_element(call, out, value);
     if (rc == SQLITE_OK)
       rc = idemp_check_length(call, out->size + 1);
+    steps += PRINTED_REAL_BYTES / BYTES_A_STEP;
     if (rc == SQLITE_OK)
-      rc = poll_after_value(call, &steps, text_value(text, sizeof text));
+      rc = poll_after_value(call, &steps, value);
   }
   return rc == SQLITE_OK ? buffer_append(out, "]", 1) : rc;
 }
 
 int idemp_json_write(Call *call, const Column *values, Buffer *out) {
   return values->form == INTEGER_KEYS ? write_integers(call, &values->keys, out)
-                                      : write_decimals(call, values, out);
+                                      : write_elements(call, values, out);
 }

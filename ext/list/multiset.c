@@ -1,5 +1,7 @@
 #include "list/multiset.h"
 
+#include <assert.h>
+
 /* A frame of a hundred rows stays in one leaf, where moving its items costs less than a descent. */
 enum { NODE_ITEMS = 128 };
 
@@ -21,19 +23,61 @@ struct MultisetNode {
 static inline bool is_less(Item a, Item b) {
   if (a.weight != b.weight)
     return a.weight < b.weight;
-  return (a.key < b.key) | ((a.key == b.key) & (a.excess < b.excess));
+  return (a.key < b.key) | ((a.key == b.key) & (a.rest < b.rest));
 }
 
-/* With no branch to mispredict. */
-static size_t count_less(const Item *items, size_t n, Item item) {
+static int compare_items(const Multiset *set, Item a, Item b) {
+  if (set->texts && a.weight == b.weight && a.key == b.key)
+    return compare_values(value_at(set->texts, (size_t)a.rest),
+                          value_at(set->texts, (size_t)b.rest), COLLATE_BINARY);
+  return is_less(b, a) - is_less(a, b);
+}
+
+/* Whether a search ends before the items that equal the one sought, or after them. */
+typedef enum { LOWER_BOUND, UPPER_BOUND } SearchEnd;
+
+static size_t search_texts(const Multiset *set, const Item *items, size_t n, Item item,
+                           SearchEnd end) {
+  size_t low = 0;
+  while (low < n) {
+    size_t middle = low + (n - low) / 2;
+    if (compare_items(set, items[middle], item) < (int)end)
+      low = middle + 1;
+    else
+      n = middle;
+  }
+  return low;
+}
+
+/* Rising values need no search, and other numbers leave no branch to mispredict. */
+static inline size_t search_items(const Multiset *set, const Item *items, size_t n, Item item,
+                                  SearchEnd end) {
+  if (set->texts)
+    return search_texts(set, items, n, item, end);
+  item.rest += (int32_t)end;
+  if (n == 0 || is_less(items[n - 1], item))
+    return n;
   size_t low = 0;
   for (; n > 1; n -= n / 2)
     low += is_less(items[low + n / 2 - 1], item) * (n / 2);
-  return low + (n == 1 && is_less(items[low], item));
+  return low;
 }
 
-static size_t subtree_for(const MultisetNode *branch, Item item) {
-  return count_less(branch->items + 1, branch->used - 1, item);
+static size_t subtree_for(const Multiset *set, const MultisetNode *branch, Item item,
+                          SearchEnd end) {
+  return search_items(set, branch->items + 1, branch->used - 1, item, end);
+}
+
+static size_t count_before(const Multiset *set, const MultisetNode *node, Item item,
+                           SearchEnd end) {
+  size_t count = 0;
+  while (node && node->is_branch) {
+    size_t i = subtree_for(set, node, item, end);
+    for (size_t j = 0; j < i; j++)
+      count += node->subtrees[j].count;
+    node = node->subtrees[i].node;
+  }
+  return node ? count + search_items(set, node->items, node->used, item, end) : 0;
 }
 
 /* Also makes *place count from the start of that subtree. */
@@ -83,21 +127,25 @@ static int split_subtree(MultisetNode *branch, size_t i) {
   return SQLITE_OK;
 }
 
-/* The node is not full. A full subtree is split before it is entered. */
-static int add_under(MultisetNode *node, Item item) {
+/* A full subtree is split before it is entered. */
+static int add_under(Multiset *set, MultisetNode *node, Item item) {
+  assert(node->used < NODE_ITEMS);
   if (!node->is_branch) {
-    size_t place = count_less(node->items, node->used, item);
+    size_t place = search_items(set, node->items, node->used, item, UPPER_BOUND);
     move_slots(node, place + 1, node, place);
     node->items[place] = item;
+    if (set->finger && set->finger != node)
+      set->finger_start += compare_items(set, item, set->finger->items[set->finger->used - 1]) < 0;
     return SQLITE_OK;
   }
-  size_t i = subtree_for(node, item);
+  size_t i = subtree_for(set, node, item, UPPER_BOUND);
   if (node->subtrees[i].node->used == NODE_ITEMS) {
+    set->finger = NULL;
     if (split_subtree(node, i) != SQLITE_OK)
       return SQLITE_NOMEM;
-    i = subtree_for(node, item);
+    i = subtree_for(set, node, item, UPPER_BOUND);
   }
-  int rc = add_under(node->subtrees[i].node, item);
+  int rc = add_under(set, node->subtrees[i].node, item);
   node->subtrees[i].count += rc == SQLITE_OK;
   return rc;
 }
@@ -113,7 +161,7 @@ int idemp_multiset_add(Multiset *set, Item item) {
     }
     set->root = root;
   }
-  int rc = add_under(set->root, item);
+  int rc = add_under(set, set->root, item);
   set->count += rc == SQLITE_OK;
   return rc;
 }
@@ -134,27 +182,30 @@ static bool join_subtrees(MultisetNode *branch, size_t i) {
   return true;
 }
 
-static bool remove_under(MultisetNode *node, size_t place, Item item) {
+static bool remove_under(Multiset *set, MultisetNode *node, size_t place, Item item) {
   if (!node->is_branch) {
-    if (is_less(item, node->items[place]))
+    if (compare_items(set, item, node->items[place]) != 0)
       return false;
     move_slots(node, place, node, place + 1);
+    if (node->used == 0)
+      set->finger = NULL;
     return true;
   }
   size_t i = subtree_at(node, &place);
-  if (!remove_under(node->subtrees[i].node, place, item))
+  if (!remove_under(set, node->subtrees[i].node, place, item))
     return false;
   node->subtrees[i].count--;
-  if (!(i > 0 && join_subtrees(node, i - 1)) && i + 1 < node->used)
-    join_subtrees(node, i);
+  if ((i > 0 && join_subtrees(node, i - 1)) || (i + 1 < node->used && join_subtrees(node, i)))
+    set->finger = NULL;
   return true;
 }
 
 bool idemp_multiset_remove(Multiset *set, Item item) {
-  size_t place = idemp_multiset_count_below(set, item);
-  if (place == set->count || !remove_under(set->root, place, item))
+  size_t place = count_before(set, set->root, item, LOWER_BOUND);
+  if (place == set->count || !remove_under(set, set->root, place, item))
     return false;
   set->count--;
+  set->finger_start -= place < set->finger_start;
   while (set->root->is_branch && set->root->used == 1) {
     MultisetNode *root = set->root;
     set->root = root->subtrees[0].node;
@@ -163,23 +214,29 @@ bool idemp_multiset_remove(Multiset *set, Item item) {
   return true;
 }
 
-size_t idemp_multiset_count_below(const Multiset *set, Item item) {
-  size_t count = 0;
+/* Nothing need be added up above the lowest node that holds them all. */
+size_t idemp_multiset_count(const Multiset *set, Item item) {
   const MultisetNode *node = set->root;
   while (node && node->is_branch) {
-    size_t i = subtree_for(node, item);
-    for (size_t j = 0; j < i; j++)
-      count += node->subtrees[j].count;
+    size_t i = subtree_for(set, node, item, LOWER_BOUND);
+    if (i + 1 < node->used && compare_items(set, node->items[i + 1], item) == 0)
+      break;
     node = node->subtrees[i].node;
   }
-  return node ? count + count_less(node->items, node->used, item) : 0;
+  return count_before(set, node, item, UPPER_BOUND) - count_before(set, node, item, LOWER_BOUND);
 }
 
-Item idemp_multiset_at(const Multiset *set, size_t place) {
-  const MultisetNode *node = set->root;
-  while (node->is_branch)
-    node = node->subtrees[subtree_at(node, &place)].node;
-  return node->items[place];
+Item idemp_multiset_at(Multiset *set, size_t place) {
+  assert(place < set->count);
+  if (!set->finger || place - set->finger_start >= set->finger->used) {
+    size_t within = place;
+    const MultisetNode *node = set->root;
+    while (node->is_branch)
+      node = node->subtrees[subtree_at(node, &within)].node;
+    set->finger = node;
+    set->finger_start = place - within;
+  }
+  return set->finger->items[place - set->finger_start];
 }
 
 static void free_node(MultisetNode *node) {

@@ -24,3 +24,18 @@ SELECT idemp_sorted(x, 1) FROM t;
 SELECT idemp_sorted(x, iif(rowid < 3, 'ASC', 'DESC NULLS FIRST')) FROM t;
 SELECT idemp_sorted(x, iif(rowid < 3, 'ASC', 'NULLS LAST')) FROM t;
 SELECT idemp_collect(x, 'first') FROM t;
+
+-- A list of fractions.
+SELECT idemp_percentile_cont(x, '[0.75, 0, 1]'), idemp_percentile_disc(x, ' [0.75, 0.5]') FROM t;
+SELECT json_object('p', idemp_percentile_disc(x / 4.0, json_array(0, 1))) FROM t;
+SELECT idemp_percentile_cont(x, '[]'), idemp_percentile_cont(NULL, '[0.5]') FROM t;
+SELECT idemp_percentile_cont(x, '[0.5]') FROM t WHERE 0;
+SELECT idemp_percentile_cont(x, '[0, 0.5, 1]') OVER (ORDER BY rowid ROWS 1 PRECEDING) FROM t;
+SELECT idemp_percentile_cont(column1, '[0, 0.5, 1]') FROM (VALUES (9e999), (-9e999));
+SELECT idemp_percentile_cont(x, '[0.5, 95]') FROM t;
+SELECT idemp_percentile_cont(x, '[-0.5]') FROM t;
+SELECT idemp_percentile_cont(x, '[0.5, null]') FROM t;
+SELECT idemp_percentile_cont(x, '[0.5,') FROM t;
+SELECT idemp_percentile_cont(x, iif(rowid < 3, '[0.5]', '[0.6]')) FROM t;
+SELECT idemp_percentile_cont(x, iif(rowid < 3, '[0.5]', 0)) FROM t;
+SELECT idemp_percentile_cont(x, iif(rowid < 3, 0.5, '[0.5]')) FROM t;

@@ -106,6 +106,7 @@ static const char *const queries[] = {
     "SELECT idemp_sorted(x), idemp_sorted(digits, 'DESC') FROM t",
     "SELECT idemp_count_distinct(wide), idemp_median(x) FROM t GROUP BY k % 2",
     "SELECT idemp_percentile_cont(x, 0.3), idemp_percentile_disc(x, 0.9) FROM t",
+    "SELECT idemp_percentile_cont(x, '[0, 0.3]'), idemp_percentile_disc(x, '[1]') FROM t",
     "SELECT idemp_json(idemp_dense(packed)), idemp_dense(json), idemp_version() FROM l",
     "SELECT hex(idemp_pi(idemp_iota(f))), idemp_is_iota(f), idemp_is_pi(pi) FROM l",
     "SELECT hex(idemp_gather(packed, idemp_sigma(f))), idemp_scatter(pi, pi) FROM l",
