@@ -13,6 +13,7 @@
 #include "ranking/vtab.h"
 #include "source/collation.h"
 #include "source/scan.h"
+#include "source/totals.h"
 
 static int flags_of(const SqlFunction *function) {
   /* SQLITE_RESULT_SUBTYPE, which hosts from 3.45 want for JSON results and older ones ignore. */
@@ -32,10 +33,11 @@ static int register_function(sqlite3 *db, const SqlFunction *f, const SqlFunctio
 
 /* Registers everything, or removes it. */
 static int register_all(sqlite3 *db, bool removing) {
-  static const SqlFunction *const lists[] = {
-      idemp_scan_functions,      idemp_collect_functions, idemp_rows_functions,
-      idemp_statistic_functions, idemp_ntile_functions,   idemp_list_functions,
-      idemp_paper_functions,     idemp_event_functions,   NULL};
+  static const SqlFunction *const lists[] = {idemp_scan_functions,  idemp_collect_functions,
+                                             idemp_rows_functions,  idemp_statistic_functions,
+                                             idemp_ntile_functions, idemp_list_functions,
+                                             idemp_paper_functions, idemp_event_functions,
+                                             idemp_total_functions, NULL};
   static const TableFunction *const tables[] = {&idemp_sort_function,   &idemp_rank_function,
                                                 &idemp_counts_function, &idemp_forms_function,
                                                 &idemp_each_function,   NULL};
@@ -46,7 +48,7 @@ static int register_all(sqlite3 *db, bool removing) {
     }
   }
   if (rc == SQLITE_OK || removing)
-    rc = idemp_register_value_collation(db, removing);
+    rc = idemp_register_collations(db, removing);
   if (rc == SQLITE_OK || removing)
     rc = idemp_register_rank_view(db, removing);
   for (const TableFunction *const *t = tables; *t && (rc == SQLITE_OK || removing); t++)

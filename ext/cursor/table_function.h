@@ -27,9 +27,9 @@ static inline bool never_falls(ResultKind kind) {
 typedef struct {
   const char *name;
   ResultKind kind;
-  TopUnit top_unit;        /* the rows that an upper bound on it leaves */
-  ColumnAffinity affinity; /* of a COLUMN_SOURCE */
-  Collation collation;     /* its own; COLLATIONS for a custom one */
+  TopUnit top_unit;    /* the rows that an upper bound on it leaves */
+  Affinity affinity;   /* of a COLUMN_SOURCE */
+  Collation collation; /* its own; COLLATIONS for a custom one */
 } ResultColumn;
 
 /* Otherwise a comparison takes the affinity of its other side, which SQLite does not tell. */

@@ -8,7 +8,7 @@
 
 #define VIEW_MODULE "idemp_rank_view"
 
-enum { VIEW_SCHEMA_ARGV = 1, VIEW_SOURCE_ARGV = 3, VIEW_ORDER_ARGV, VIEW_ARGC };
+enum { VIEW_SCHEMA_ARGV = 1, VIEW_NAME_ARGV, VIEW_SOURCE_ARGV, VIEW_ORDER_ARGV, VIEW_ARGC };
 
 /* SQLite's code for a virtual table that is needed while it is being connected. */
 enum { CONNECTS_ITSELF = SQLITE_LOCKED };
@@ -189,6 +189,7 @@ static int define_view(Call *call, RankedView *view, int argc, const char *const
                       argc - VIEW_SOURCE_ARGV);
   ViewDefinition *definition = &view->definition;
   definition->schema = pool_copy(&view->pool, argv[VIEW_SCHEMA_ARGV]);
+  definition->name = pool_copy(&view->pool, argv[VIEW_NAME_ARGV]);
   definition->source = unquoted_argument(view, argv[VIEW_SOURCE_ARGV]);
   definition->order = unquoted_argument(view, argv[VIEW_ORDER_ARGV]);
   view->table = (FunctionTable){.db = call->db, .function = &view->function};
@@ -198,8 +199,9 @@ static int define_view(Call *call, RankedView *view, int argc, const char *const
                                    .compute = compute_whole_rows,
                                    .cell = whole_row_cell,
                                    .release = release_whole_rows};
-  return definition->schema && definition->source && definition->order ? check_depth(call, view)
-                                                                       : SQLITE_NOMEM;
+  return definition->schema && definition->name && definition->source && definition->order
+             ? check_depth(call, view)
+             : SQLITE_NOMEM;
 }
 
 static int create_view(Call *call, RankedView *view) {

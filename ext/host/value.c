@@ -84,7 +84,10 @@ int idemp_bind_value(sqlite3_stmt *statement, int parameter, Value value) {
               : SQLITE_NOMEM;
 }
 
-int idemp_bind_as_utf16(sqlite3_stmt *statement, int parameter, Value text) {
+int idemp_bind_key(sqlite3_stmt *statement, int parameter, Value value, int encoding) {
+  if (value.type != SQLITE_TEXT || value.encoding == encoding)
+    return idemp_bind_value(statement, parameter, value);
+  Value text = value;
   uint16_t *units = allocate_array(text.size + 1, sizeof *units);
   if (!units)
     return SQLITE_NOMEM;

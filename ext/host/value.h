@@ -92,8 +92,11 @@ static inline void result_value(sqlite3_context *context, Value value) {
 /* Binds a copy. */
 int idemp_bind_value(sqlite3_stmt *statement, int parameter, Value value);
 
-/* For UTF-8 that SQLite made of UTF-16. Its own way back replaces what is not a character. */
-int idemp_bind_as_utf16(sqlite3_stmt *statement, int parameter, Value text);
+/*
+ * The same, for a value that came from a database in `encoding`. Text may be UTF-8 that SQLite made
+ * of UTF-16, and its own way back replaces what is not a character.
+ */
+int idemp_bind_key(sqlite3_stmt *statement, int parameter, Value value, int encoding);
 
 int idemp_database_encoding(Call *call, int *encoding);
 

@@ -12,9 +12,16 @@ static int compare_bytes(void *data, int a_size, const void *a, int b_size, cons
   return order ? order : a_size - b_size;
 }
 
-/* Once for each encoding, so that SQLite converts no text for it. */
-int idemp_register_value_collation(sqlite3 *db, bool removing) {
-  int rc = SQLITE_OK;
+static int collate_naturally(void *data, int a_size, const void *a, int b_size, const void *b) {
+  (void)data;
+  return idemp_compare_values(text_value(a, (size_t)a_size), text_value(b, (size_t)b_size),
+                              COLLATE_UINT);
+}
+
+/* VALUE_COLLATION is there once for each encoding, so that SQLite converts no text for it. */
+int idemp_register_collations(sqlite3 *db, bool removing) {
+  int rc = sqlite3_create_collation(db, UINT_COLLATION, SQLITE_UTF8, NULL,
+                                    removing ? NULL : collate_naturally);
   for (int encoding = SQLITE_UTF8; encoding <= SQLITE_UTF16BE && (rc == SQLITE_OK || removing);
        encoding++)
     rc = sqlite3_create_collation(db, VALUE_COLLATION, encoding, NULL,

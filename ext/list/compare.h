@@ -18,7 +18,15 @@ const char *idemp_collation_name(Collation collation);
  */
 #define VALUE_COLLATION "idemp_binary"
 
-int idemp_register_value_collation(sqlite3 *db, bool removing);
+/* UINT, in the extension's own SQL. */
+#define UINT_COLLATION "idemp_uint"
+
+static inline const char *sql_collation_name(Collation collation) {
+  return collation == COLLATE_UINT ? UINT_COLLATION : idemp_collation_name(collation);
+}
+
+/* Registers both. */
+int idemp_register_collations(sqlite3 *db, bool removing);
 
 /* One of SQLite's built-in collations, in any letter case. A connection's UINT may be anything. */
 bool idemp_collation_named(const char *name, Collation *collation);

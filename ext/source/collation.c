@@ -117,7 +117,8 @@ static int note_behaviour(Call *call, sqlite3_stmt *row, void *context) {
 }
 
 static bool names_uint(const char *name, Collation *collation) {
-  if (sqlite3_stricmp(name, idemp_collation_name(COLLATE_UINT)) != 0)
+  if (sqlite3_stricmp(name, idemp_collation_name(COLLATE_UINT)) != 0 &&
+      strcmp(name, UINT_COLLATION) != 0)
     return false;
   *collation = COLLATE_UINT;
   return true;
@@ -156,6 +157,9 @@ int idemp_collation_of(Call *call, const Relation *relation, int column, Collati
   *collation = COLLATE_BINARY;
   if (relation->kind == PACKED_ROWS)
     return SQLITE_OK;
+  if (relation->collations)
+    return idemp_require_collation(call, relation->columns[column], relation->collations[column],
+                                   collation);
   return idemp_query(call, note_collation, &(CollationQuery){relation->columns[column], collation},
                      "SELECT probe.name FROM (SELECT 1) "
                      "LEFT JOIN (SELECT s.\"%w\" AS x FROM \"%w\".\"%w\" AS s LIMIT 0) AS source "

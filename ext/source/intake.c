@@ -257,8 +257,12 @@ int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *row
   Intake *intake = allocate_zeroed(sizeof *intake + (size_t)term_count * sizeof(Census));
   if (!intake)
     return SQLITE_NOMEM;
-  intake->scan = (Scan){call, relation, .in_order = wanted.in_order,
-                        .as_whole_rows = wanted.as_whole_rows, .take_row = take_row};
+  intake->scan = (Scan){call,
+                        relation,
+                        rows->order.condition,
+                        .in_order = wanted.in_order,
+                        .as_whole_rows = wanted.as_whole_rows,
+                        .take_row = take_row};
   intake->rows = rows;
   intake->id_column = wanted.id_column;
   intake->pruner = idemp_pruner(wanted.top);

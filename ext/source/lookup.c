@@ -126,24 +126,17 @@ int idemp_look_up(Call *call, const char *name, Relation *relation) {
   return rc;
 }
 
-#define ROWS_SPELLING                                                                              \
-  "%s((SELECT idemp_rows('id', rowid, 'x', x) FROM ...), 'x'), or idemp_collect(x, rowid) for a "  \
-  "list"
-
 static int find_relation(Call *call, const char *name, Relation *relation) {
   int rc = idemp_look_up(call, name, relation);
   if (rc != SQLITE_OK)
     return rc;
   if (!relation->name)
     return idemp_fail(call, SQLITE_ERROR,
-                      "no such table or view: %s; for a query, a CTE or a virtual table, "
-                      "write " ROWS_SPELLING,
-                      idemp_quote_name(name).text, call->function);
+                      "no such table or view: %s; a query or a CTE needs idemp_rows",
+                      idemp_quote_name(name).text);
   if (relation->kind == A_VIRTUAL_TABLE)
-    return idemp_fail(call, SQLITE_ERROR,
-                      "%s is a virtual table, which cannot be named as a source; "
-                      "write " ROWS_SPELLING,
-                      idemp_quote_name(name).text, call->function);
+    return idemp_fail(call, SQLITE_ERROR, "%s is a virtual table, which needs idemp_rows",
+                      idemp_quote_name(name).text);
   return SQLITE_OK;
 }
 

@@ -1,207 +1,269 @@
 #include "source/order.h"
 
 #include "host/quote.h"
-#include "reading/numeral.h"
-#include "source/collation.h"
-#include "source/rewrite.h"
+#include "source/condition.h"
 
-#include <string.h>
-
-typedef struct {
-  Call *call;
-  const Relation *relation;
-  const char *text;
-  const char *at; /* never at a space */
-} OrderParser;
-
-static void advance(OrderParser *parser, size_t length) {
-  parser->at += length;
-  while (is_space(*parser->at))
-    parser->at++;
-}
-
-static OrderParser start_parser(Call *call, const char *text, const Relation *relation) {
-  OrderParser parser = {call, relation, text, text};
-  advance(&parser, 0);
+static Parser start_parser(Call *call, const char *text, const Relation *relation, Order *order) {
+  Parser parser = {call, relation, order, text, text};
+  order->partition_count = order->term_count = 0;
+  order->condition = NULL;
+  order->group_columns = NULL;
+  order->group_column_count = order->grouping_count = 0;
+  order->has_expression = false;
+  order->pool = (Pool){0};
+  idemp_parser_advance(&parser, 0);
   return parser;
 }
 
-static size_t word_length(const char *at) {
-  size_t length = 0;
-  for (;; length++) {
-    unsigned char c = (unsigned char)at[length];
-    bool is_letter = (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
-    if (!is_letter && !is_digit(at[length]) && c != '_' && c != '$' && c < 0x80)
-      return length;
-  }
-}
-
-static bool accept_word(OrderParser *parser, const char *word) {
-  size_t length = strlen(word);
-  if (word_length(parser->at) != length || sqlite3_strnicmp(parser->at, word, (int)length) != 0)
-    return false;
-  advance(parser, length);
-  return true;
-}
-
-/* Takes both words or neither, so that a column may be called "order" or "partition". */
-static bool accept_words(OrderParser *parser, const char *first, const char *second) {
-  OrderParser ahead = *parser;
-  if (!accept_word(&ahead, first) || !accept_word(&ahead, second))
-    return false;
-  *parser = ahead;
-  return true;
-}
-
-static bool accept_comma(OrderParser *parser) {
-  if (*parser->at != ',')
-    return false;
-  advance(parser, 1);
-  return true;
-}
-
-static int refuse_expression(const OrderParser *parser) {
-  char *rewrite = idemp_rewrite_for_expression(parser->call, parser->relation);
-  if (!rewrite)
-    return SQLITE_NOMEM;
+static int refuse_long_clause(const Parser *parser) {
   return idemp_fail(parser->call, SQLITE_ERROR,
-                    "found %s in %s; an order takes only names, so for an expression write %z",
-                    idemp_quote_name(parser->at).text, idemp_quote_name(parser->text).text,
-                    rewrite);
+                    "the order has more than %d names in one clause; use fewer", ORDER_MAX_NAMES);
 }
 
-static int refuse_order(const OrderParser *parser, const char *expected) {
-  if (parser->relation && *parser->at && strchr("(+-*/%|&<>=!~", *parser->at))
-    return refuse_expression(parser);
-  return idemp_fail(parser->call, SQLITE_ERROR, "found %s in %s; expected %s",
-                    *parser->at ? idemp_quote_name(parser->at).text : "nothing more",
-                    idemp_quote_name(parser->text).text, expected);
+/* ---- GROUP BY and totals ---- */
+
+const char *idemp_aggregate_name(Aggregate aggregate) {
+  static const char *const names[] = {"", "count", "count", "sum", "avg", "min", "max"};
+  return names[aggregate];
 }
 
-size_t idemp_unquote(const char *at, char *name) {
-  if (*at == '\0' || !strchr("\"`['", *at))
-    return 0;
-  char close = (char)(*at == '[' ? ']' : *at);
-  for (size_t i = 1; at[i] != '\0'; i++) {
-    if (at[i] == close && (close == ']' || at[++i] != close)) {
-      *name = '\0';
-      return i + (close == ']');
-    }
-    *name++ = at[i];
+static int find_group_column(const Order *order, GroupColumn wanted) {
+  for (int i = 0; i < order->group_column_count; i++) {
+    const GroupColumn *each = &order->group_columns[i];
+    if (each->aggregate == wanted.aggregate && each->column == wanted.column &&
+        each->collation == wanted.collation)
+      return i;
   }
-  return 0;
+  return NO_COLUMN;
 }
 
-size_t idemp_unquote_name(const char *at, char *name) {
-  if (*at == '"' || *at == '`' || *at == '[')
-    return idemp_unquote(at, name);
-  size_t length = word_length(at);
-  memcpy(name, at, length);
-  name[length] = '\0';
-  return length;
+static int add_group_column(Order *order, GroupColumn column) {
+  int found = find_group_column(order, column);
+  if (found != NO_COLUMN)
+    return found;
+  order->group_columns[order->group_column_count] = column;
+  return order->group_column_count++;
 }
 
-/* *name is from sqlite3_malloc. */
-static int take_name(OrderParser *parser, const char *expected, char **name) {
-  *name = allocate_array(strlen(parser->at) + 1, 1);
-  if (!*name)
+static int parse_source_column(Parser *parser, GroupColumn *column) {
+  Collation collation = COLLATE_BINARY;
+  int rc = idemp_parse_name(parser, &column->column);
+  if (rc == SQLITE_OK)
+    rc = idemp_parse_collation(parser, parser->relation->columns[column->column],
+                               &column->is_collated, &collation);
+  column->collation = column->is_collated ? sql_collation_name(collation) : NULL;
+  return rc;
+}
+
+static int parse_grouping(Parser *parser) {
+  Order *order = parser->order;
+  order->group_columns = pool_array(&order->pool, 2 * (size_t)ORDER_MAX_NAMES, sizeof(GroupColumn));
+  if (!order->group_columns)
     return SQLITE_NOMEM;
-  size_t length = idemp_unquote_name(parser->at, *name);
-  if (length == 0)
-    return refuse_order(parser, expected);
-  advance(parser, length);
+  do {
+    GroupColumn column = {GROUPED_BY, .column = NO_COLUMN};
+    int rc = order->grouping_count < ORDER_MAX_NAMES ? parse_source_column(parser, &column)
+                                                     : refuse_long_clause(parser);
+    if (rc != SQLITE_OK)
+      return rc;
+    add_group_column(order, column);
+    order->grouping_count = order->group_column_count;
+  } while (idemp_accept_symbol(parser, ","));
   return SQLITE_OK;
 }
 
-static int parse_name(OrderParser *parser, int *column) {
-  OrderParser start = *parser;
-  char *name = NULL;
-  int rc = take_name(parser, "a column's name", &name);
-  bool is_call = parser->at == start.at + word_length(start.at) && *parser->at == '(';
-  if (rc == SQLITE_OK && (is_call || (accept_word(&(OrderParser){.at = start.at}, "CASE") &&
-                                      idemp_relation_column(parser->relation, name) == NO_COLUMN)))
-    rc = refuse_expression(&start);
-  if (rc == SQLITE_OK)
-    rc = idemp_relation_require_column(parser->call, parser->relation, name, column);
-  sqlite3_free(name);
-  return rc;
+/* Moves past an aggregate's name and its opening parenthesis, or else returns GROUPED_BY. */
+static Aggregate accept_aggregate(Parser *parser) {
+  for (Aggregate each = COUNT_OF; each <= MAX_OF; each++) {
+    Parser ahead = *parser;
+    if (idemp_accept_word(&ahead, idemp_aggregate_name(each)) && idemp_accept_symbol(&ahead, "(")) {
+      *parser = ahead;
+      return each;
+    }
+  }
+  return GROUPED_BY;
 }
 
-static int parse_collation(OrderParser *parser, Term *term) {
-  char *name = NULL;
-  int rc = take_name(parser, "BINARY, NOCASE, RTRIM or UINT", &name);
-  if (rc == SQLITE_OK)
-    rc = idemp_collation_in_order(parser->call, parser->relation->columns[term->column], name,
-                                  &term->collation);
-  sqlite3_free(name);
-  return rc;
-}
-
-static int parse_next_column(OrderParser *parser, Term *terms, int *count) {
-  if (*count == ORDER_MAX_NAMES)
+static int parse_total(Parser *parser, const Parser *start, Aggregate aggregate, int *column) {
+  GroupColumn total = {aggregate, .column = NO_COLUMN};
+  int rc = SQLITE_OK;
+  if (aggregate == COUNT_OF &&
+      (idemp_accept_symbol(parser, "*") || idemp_accept_word(parser, "1") || *parser->at == ')'))
+    total.aggregate = COUNT_ROWS;
+  else
+    rc = parse_source_column(parser, &total);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (!idemp_accept_symbol(parser, ")"))
+    return *parser->at == ',' ? idemp_refuse_expression(start)
+                              : idemp_refuse_syntax(parser, "a closing parenthesis");
+  if (!parser->order->group_columns)
     return idemp_fail(parser->call, SQLITE_ERROR,
-                      "the order has more than %d names in one clause; use fewer", ORDER_MAX_NAMES);
-  Term *term = &terms[(*count)++];
-  *term = (Term){0};
-  int rc = parse_name(parser, &term->column);
-  term->is_collated = rc == SQLITE_OK && accept_word(parser, "COLLATE");
-  return term->is_collated ? parse_collation(parser, term) : rc;
+                      "%s() in %s is a total of a group; begin the order with GROUP BY, in a "
+                      "ranked view or a stored ranking",
+                      idemp_aggregate_name(aggregate), idemp_quote_name(parser->text).text);
+  *column = add_group_column(parser->order, total);
+  return SQLITE_OK;
 }
 
-static Direction parse_direction(OrderParser *parser) {
-  Direction direction = direction_of(!accept_word(parser, "ASC") && accept_word(parser, "DESC"));
-  if (accept_words(parser, "NULLS", "FIRST"))
+/* Turns a column of the source into the grouping column that it is. */
+static int require_grouped(const Parser *parser, bool is_term, int *column) {
+  const Order *order = parser->order;
+  for (int i = 0; i < order->grouping_count; i++) {
+    if (order->group_columns[i].column == *column) {
+      *column = i;
+      return SQLITE_OK;
+    }
+  }
+  return idemp_fail(parser->call, SQLITE_ERROR, "%s is not in GROUP BY; add it there%s",
+                    idemp_quote_name(parser->relation->columns[*column]).text,
+                    is_term ? ", or order by its sum(), avg(), min() or max()" : "");
+}
+
+static bool is_name_taken(const Order *order, const char *name) {
+  for (int i = 0; i < order->group_column_count; i++)
+    if (order->group_columns[i].name && sqlite3_stricmp(order->group_columns[i].name, name) == 0)
+      return true;
+  return false;
+}
+
+/* The totals choose first. A name that is taken gets the prefix source_, as it does for a rank. */
+static int name_group_columns(Order *order, const Relation *relation) {
+  for (int i = 0; i < order->group_column_count; i++) {
+    GroupColumn *each =
+        &order->group_columns[(order->grouping_count + i) % order->group_column_count];
+    char *name = sqlite3_mprintf(
+        "%s%s%s", idemp_aggregate_name(each->aggregate), each->aggregate > COUNT_ROWS ? "_" : "",
+        each->aggregate == COUNT_ROWS ? "" : relation->columns[each->column]);
+    while (name && is_name_taken(order, name))
+      name = sqlite3_mprintf("source_%z", name);
+    each->name = name ? pool_copy(&order->pool, name) : NULL;
+    sqlite3_free(name);
+    if (!each->name)
+      return SQLITE_NOMEM;
+  }
+  return SQLITE_OK;
+}
+
+/* ---- PARTITION BY and ORDER BY ---- */
+
+static int parse_next_column(Parser *parser, bool is_term) {
+  Order *order = parser->order;
+  int *count = is_term ? &order->term_count : &order->partition_count;
+  if (*count == ORDER_MAX_NAMES)
+    return refuse_long_clause(parser);
+  Term *term = &(is_term ? order->terms : order->partitions)[(*count)++];
+  *term = (Term){0};
+  Parser start = *parser;
+  Aggregate aggregate = is_term ? accept_aggregate(parser) : GROUPED_BY;
+  int rc = aggregate == GROUPED_BY ? idemp_parse_name(parser, &term->column)
+                                   : parse_total(parser, &start, aggregate, &term->column);
+  if (rc == SQLITE_OK)
+    rc = idemp_parse_collation(parser,
+                               aggregate == GROUPED_BY ? parser->relation->columns[term->column]
+                                                       : idemp_aggregate_name(aggregate),
+                               &term->is_collated, &term->collation);
+  if (rc != SQLITE_OK || aggregate != GROUPED_BY || !order->group_columns)
+    return rc;
+  return idemp_continues_expression(parser) ? idemp_refuse_expression(&start)
+                                            : require_grouped(parser, is_term, &term->column);
+}
+
+static Direction parse_direction(Parser *parser) {
+  Direction direction =
+      direction_of(!idemp_accept_word(parser, "ASC") && idemp_accept_word(parser, "DESC"));
+  if (idemp_accept_words(parser, "NULLS", "FIRST"))
     direction.nulls = NULLS_FIRST;
-  else if (accept_words(parser, "NULLS", "LAST"))
+  else if (idemp_accept_words(parser, "NULLS", "LAST"))
     direction.nulls = NULLS_LAST;
-  else if (accept_words(parser, "IGNORE", "NULLS"))
+  else if (idemp_accept_words(parser, "IGNORE", "NULLS"))
     direction.nulls = NULLS_IGNORED;
   return direction;
 }
 
 #define DIRECTIONS "ASC or DESC, then NULLS FIRST, NULLS LAST or IGNORE NULLS"
 
-static int parse_named_terms(OrderParser *parser, Order *order) {
-  int rc = SQLITE_OK;
-  bool partitioned = accept_words(parser, "PARTITION", "BY");
-  for (bool more = partitioned; more; more = accept_comma(parser))
-    if ((rc = parse_next_column(parser, order->partitions, &order->partition_count)))
-      return rc;
-  if (!accept_words(parser, "ORDER", "BY") && partitioned)
-    return refuse_order(parser, "ORDER BY");
+static int parse_terms(Parser *parser) {
+  Order *order = parser->order;
   do {
-    if ((rc = parse_next_column(parser, order->terms, &order->term_count)))
+    int rc = parse_next_column(parser, true);
+    if (rc != SQLITE_OK)
       return rc;
     order->terms[order->term_count - 1].direction = parse_direction(parser);
-  } while (accept_comma(parser));
-  return *parser->at ? refuse_order(parser, "COLLATE, then " DIRECTIONS) : SQLITE_OK;
+  } while (idemp_accept_symbol(parser, ","));
+  if (idemp_accept_word(&(Parser){.at = parser->at}, "WHERE") ||
+      idemp_accept_words(&(Parser){.at = parser->at}, "GROUP", "BY"))
+    return idemp_refuse_syntax(parser, "the clauses in the sequence WHERE, GROUP BY, PARTITION BY, "
+                                       "ORDER BY");
+  return *parser->at ? idemp_refuse_syntax(parser, "COLLATE, then " DIRECTIONS) : SQLITE_OK;
+}
+
+/* ---- The whole ---- */
+
+/* A column may be called "where", and then what may follow a term makes it one. */
+static bool accept_where(Parser *parser) {
+  static const char *const followers[] = {"ASC", "COLLATE", "DESC", "IGNORE", "NULLS"};
+  Parser ahead = *parser;
+  if (!idemp_accept_word(&ahead, "WHERE"))
+    return false;
+  bool is_term = *ahead.at == ',' || *ahead.at == '\0';
+  for (size_t i = 0; i < sizeof followers / sizeof *followers; i++)
+    is_term |= idemp_accept_word(&(Parser){.at = ahead.at}, followers[i]);
+  if (is_term && idemp_relation_column(parser->relation, "where") != NO_COLUMN)
+    return false;
+  *parser = ahead;
+  return true;
+}
+
+static int parse_clauses(Parser *parser) {
+  const char *start = parser->at;
+  int rc = accept_where(parser) ? idemp_condition_parse(parser) : SQLITE_OK;
+  if (rc == SQLITE_OK && idemp_accept_words(parser, "GROUP", "BY"))
+    rc = parse_grouping(parser);
+  for (bool more = rc == SQLITE_OK && idemp_accept_words(parser, "PARTITION", "BY"); more;
+       more = rc == SQLITE_OK && idemp_accept_symbol(parser, ","))
+    rc = parse_next_column(parser, false);
+  if (rc != SQLITE_OK)
+    return rc;
+  bool has_clauses = parser->at != start;
+  if (!idemp_accept_words(parser, "ORDER", "BY") && has_clauses)
+    return idemp_refuse_syntax(parser, "ORDER BY");
+  rc = parse_terms(parser);
+  return rc == SQLITE_OK ? name_group_columns(parser->order, parser->relation) : rc;
 }
 
 int idemp_order_parse(Call *call, const char *text, const Relation *relation, Order *order) {
-  OrderParser parser = start_parser(call, text ? text : "", relation);
-  order->partition_count = 0;
+  Parser parser = start_parser(call, text ? text : "", relation, order);
   order->term_count = 1;
   order->terms[0] = (Term){0};
   if (!relation) {
-    accept_words(&parser, "ORDER", "BY");
+    idemp_accept_words(&parser, "ORDER", "BY");
     order->terms[0].direction = parse_direction(&parser);
-    return *parser.at ? refuse_order(&parser, DIRECTIONS ", and no name: a list has no columns")
-                      : SQLITE_OK;
+    return *parser.at
+               ? idemp_refuse_syntax(&parser, DIRECTIONS ", and no name: a list has no columns")
+               : SQLITE_OK;
   }
   order->terms[0].column = idemp_relation_column(relation, parser.text);
   if (order->terms[0].column != NO_COLUMN)
     return SQLITE_OK;
   order->term_count = 0;
-  return parse_named_terms(&parser, order);
+  return parse_clauses(&parser);
 }
 
 int idemp_column_parse(Call *call, const char *text, const Relation *relation, int *column) {
   *column = idemp_relation_column(relation, text);
   if (*column != NO_COLUMN)
     return SQLITE_OK;
-  OrderParser parser = start_parser(call, text, relation);
-  int rc = parse_name(&parser, column);
-  return rc == SQLITE_OK && *parser.at ? refuse_order(&parser, "only a column's name") : rc;
+  Order unused;
+  Parser parser = start_parser(call, text, relation, &unused);
+  int rc = idemp_parse_name(&parser, column);
+  if (rc == SQLITE_OK && *parser.at)
+    rc = idemp_refuse_syntax(&parser, "only a column's name");
+  return rc == SQLITE_ERROR && unused.has_expression
+             ? idemp_fail(call, rc,
+                          "%s is an expression; give it a name in a view or in idemp_rows",
+                          idemp_quote_name(text).text)
+             : rc;
 }
 
 int idemp_text_argument(Call *call, sqlite3_value *value, const char *role, const char **text) {

@@ -1,34 +1,30 @@
 /*
  * The order argument:
  *
- *   [PARTITION BY column, ... ORDER BY | ORDER BY] term, ...
- *   column: name [COLLATE BINARY | NOCASE | RTRIM | UINT]
- *   term: column [ASC | DESC] [NULLS FIRST | NULLS LAST | IGNORE NULLS]
+ *   [WHERE condition] [GROUP BY column, ...] [PARTITION BY column, ...] ORDER BY term, ...
+ *   column: name [COLLATE collation]
+ *   total: count(*) | count(column) | sum(column) | avg(column) | min(column) | max(column)
+ *   term: (column | total [COLLATE collation]) [ASC | DESC] [NULLS FIRST | NULLS LAST | IGNORE
+ * NULLS]
  *
- * A list has one term, with no name. An argument that is a column's name means that column.
+ * With no other clause, ORDER BY may be left out. A list has one term, with no name. An argument
+ * that is a column's name means that column. condition.h has the grammar of a condition.
  */
 #ifndef IDEMP_SOURCE_ORDER_H
 #define IDEMP_SOURCE_ORDER_H
 
-#include "source/relation.h"
-#include "source/terms.h"
+#include "source/parser.h"
 
 /* Fetches an argument that must be text. *text is NULL for an absent argument or SQL NULL. */
 int idemp_text_argument(Call *call, sqlite3_value *value, const char *role, const char **text);
 
-/* `relation` is NULL for a list, and then `text` may be NULL too. */
+/* Free the order in any case. `relation` is NULL for a list, and then `text` may be NULL too. */
 int idemp_order_parse(Call *call, const char *text, const Relation *relation, Order *order);
-
-/*
- * Copies out a name, plain or quoted, into room for all of `at`. Returns its length as written, or
- * 0.
- */
-size_t idemp_unquote_name(const char *at, char *name);
-
-/* The same, for what is in any of SQL's quotes, single ones too. */
-size_t idemp_unquote(const char *at, char *name);
 
 /* Reads one column's name, plain or quoted, and nothing else. */
 int idemp_column_parse(Call *call, const char *text, const Relation *relation, int *column);
+
+/* As SQL spells it. */
+const char *idemp_aggregate_name(Aggregate aggregate);
 
 #endif

@@ -18,7 +18,10 @@ typedef struct {
   char *key_order; /* and its columns, as terms of ORDER BY on the alias s */
   PackedColumns packed;
   const char *view_schema; /* of the ranked view that reads it; NULL for a function */
-  struct ScanSlot *slot;   /* where a scan may leave its statement for the next, or NULL */
+  /* If its rows are another relation's groups, how to read those, and each column's collation. */
+  const struct Totals *totals;
+  const char *const *collations;
+  struct ScanSlot *slot; /* where a scan may leave its statement for the next, or NULL */
 } Relation;
 
 /* Reads the columns of one that has been looked up. */

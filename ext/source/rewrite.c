@@ -1,6 +1,7 @@
 #include "source/rewrite.h"
 
 #include "reading/numeral.h"
+#include "source/filter.h"
 #include "source/lookup.h"
 
 char *idemp_sql_name(const char *name) {
@@ -25,7 +26,7 @@ static char *finish_rewrite(sqlite3_str *sql, bool failed) {
 }
 
 /* A temp table may hide one in main. When in doubt, naming the schema does no harm. */
-static bool needs_schema(Call *call, const Relation *relation) {
+bool idemp_needs_schema(Call *call, const Relation *relation) {
   if (strcmp(relation->schema, "main") != 0)
     return true;
   Relation found = {0};
@@ -41,7 +42,7 @@ static void append_from(Call *call, sqlite3_str *sql, const Relation *relation, 
     sqlite3_str_appendall(sql, "...");
     return;
   }
-  if (needs_schema(call, relation)) {
+  if (idemp_needs_schema(call, relation)) {
     append_name(sql, relation->schema, failed);
     sqlite3_str_appendall(sql, ".");
   }
@@ -112,8 +113,12 @@ int idemp_offer_ranked_view(Call *call, int rc, Reading reading) {
     return rc;
   char *cause = call->message; /* which a lookup that fails would replace */
   call->message = NULL;
-  bool is_qualified = needs_schema(call, relation);
+  bool is_qualified = idemp_needs_schema(call, relation);
+  const Condition *condition = reading.order->condition;
   char *order = order_text_of(reading);
+  if (order && condition)
+    order = sqlite3_mprintf("WHERE %s %s%z", condition->text,
+                            reading.order->partition_count ? "" : "ORDER BY ", order);
   char *message = order ? sqlite3_mprintf("%s; or, for whole rows and no id, write CREATE VIRTUAL "
                                           "TABLE temp.ranked USING idemp_rank_view('%q%s%q', %Q)",
                                           cause, is_qualified ? relation->schema : "",
@@ -153,24 +158,9 @@ char *idemp_rewrite_column(Call *call, Reading reading, int column, const char *
       append_name(sql, relation->columns[each], &failed);
   }
   append_from(call, sql, relation, &failed);
+  idemp_filter_append_written(sql, " WHERE ", reading.order->condition);
   sqlite3_str_appendf(sql, "), %Q%s)", order_text, has_ids && orders_by_id ? ", 'idemp_id'" : "");
   failed |= !order_text;
   sqlite3_free(order_text);
-  return finish_rewrite(sql, failed);
-}
-
-char *idemp_rewrite_for_expression(Call *call, const Relation *relation) {
-  if (relation->view_schema)
-    return rewrite_as_view(relation, NO_COLUMN, "expression");
-  bool failed = false;
-  sqlite3_str *sql = sqlite3_str_new(NULL);
-  sqlite3_str_appendf(sql, "%s((SELECT idemp_rows('id', ", call->function);
-  if (relation->id_column != NO_COLUMN)
-    append_name(sql, relation->columns[relation->id_column], &failed);
-  else
-    sqlite3_str_appendall(sql, relation->kind == PACKED_ROWS ? "rowid" : "id");
-  sqlite3_str_appendall(sql, ", 'key', expression");
-  append_from(call, sql, relation, &failed);
-  sqlite3_str_appendall(sql, "), 'key')");
   return finish_rewrite(sql, failed);
 }

@@ -18,11 +18,11 @@ typedef struct {
 /* The column's name as SQL takes it. */
 char *idemp_sql_name(const char *name);
 
+/* Whether SQL must name its schema in order to find it. */
+bool idemp_needs_schema(Call *call, const Relation *relation);
+
 /* The same call, with `expression` in the place of one column. */
 char *idemp_rewrite_column(Call *call, Reading reading, int column, const char *expression);
-
-/* A pattern for ordering the relation by an expression. */
-char *idemp_rewrite_for_expression(Call *call, const Relation *relation);
 
 /* Adds a ranked view to the message of a call that failed with `rc`, and returns its code. */
 int idemp_offer_ranked_view(Call *call, int rc, Reading reading);

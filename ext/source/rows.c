@@ -32,5 +32,6 @@ void idemp_rows_free(Rows *rows) {
   idemp_column_free(&rows->ids.stored);
   idemp_records_free(&rows->records);
   sqlite3_free(rows->omissions.partitions);
+  free_order(&rows->order);
   sqlite3_free(rows);
 }

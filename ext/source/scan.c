@@ -7,6 +7,8 @@
 
 #include "host/statement.h"
 #include "idemperm.h"
+#include "source/filter.h"
+#include "source/totals.h"
 
 #define SCAN_FUNCTION "_idemp_scan"
 #define OMIT_FUNCTION "_idemp_omit"
@@ -75,8 +77,8 @@ const SqlFunction idemp_scan_functions[] = {
 /* A condition that is never evaluated, but rules out any index that covers only some columns. */
 static void append_mention_of_all(sqlite3_str *sql, const Relation *relation) {
   for (int i = 0; i < relation->declared_count; i++)
-    sqlite3_str_appendf(sql, "%ss.\"%w\"", i ? ", " : " WHERE 1 OR 0 IN (", relation->columns[i]);
-  sqlite3_str_appendall(sql, ")");
+    sqlite3_str_appendf(sql, "%ss.\"%w\"", i ? ", " : " WHERE (1 OR 0 IN (", relation->columns[i]);
+  sqlite3_str_appendall(sql, "))");
 }
 
 /*
@@ -86,31 +88,37 @@ static void append_mention_of_all(sqlite3_str *sql, const Relation *relation) {
 static void append_source(sqlite3_str *sql, const Scan *scan) {
   const Relation *relation = scan->relation;
   sqlite3_str_appendf(sql, " FROM \"%w\".\"%w\" AS s", relation->schema, relation->name);
-  if (relation->key_index)
-    sqlite3_str_appendf(sql, " INDEXED BY \"%w\"", relation->key_index);
-  else if (relation->kind == A_TABLE)
-    sqlite3_str_appendall(sql, " NOT INDEXED");
-  else if (scan->as_whole_rows)
+  bool mentions_all = relation->kind != A_TABLE && scan->as_whole_rows;
+  if (mentions_all)
     append_mention_of_all(sql, relation);
+  else if (relation->key_index && !scan->searches_index)
+    sqlite3_str_appendf(sql, " INDEXED BY \"%w\"", relation->key_index);
+  else if (relation->kind == A_TABLE && !scan->searches_index)
+    sqlite3_str_appendall(sql, " NOT INDEXED");
+  idemp_filter_append(sql, mentions_all ? " AND " : " WHERE ", scan->condition, relation->columns);
   if (scan->in_order && relation->key_index)
     sqlite3_str_appendf(sql, " ORDER BY %s", relation->key_order);
   else if (scan->in_order && relation->id_column != NO_COLUMN)
-    sqlite3_str_appendf(sql, " ORDER BY s.\"%w\"", relation->columns[relation->id_column]);
+    sqlite3_str_appendf(sql, " ORDER BY %ss.\"%w\"", scan->searches_index ? "+" : "",
+                        relation->columns[relation->id_column]);
+}
+
+static int column_at(const Scan *scan, int i) {
+  return i < scan->column_count ? scan->columns[i] : scan->extras[i - scan->column_count];
 }
 
 /* Names are qualified, so that SQLite cannot read one as a string. */
 static void append_columns(sqlite3_str *sql, const Scan *scan, int count) {
-  for (int i = 0; i < count; i++) {
-    int column = i < scan->column_count ? scan->columns[i] : scan->extras[i - scan->column_count];
-    sqlite3_str_appendf(sql, "%ss.\"%w\"", i ? ", " : "", scan->relation->columns[column]);
-  }
+  for (int i = 0; i < count; i++)
+    sqlite3_str_appendf(sql, "%ss.\"%w\"", i ? ", " : "",
+                        scan->relation->columns[column_at(scan, i)]);
 }
 
 static char *scan_sql(const Scan *scan) {
   char *const *names = scan->relation->columns;
   sqlite3_str *sql = sqlite3_str_new(NULL);
   if (scan->in_order) {
-    sqlite3_str_appendf(sql, "SELECT " SCAN_FUNCTION "(?, x) FROM (SELECT s.\"%w\" AS x",
+    sqlite3_str_appendf(sql, "SELECT " SCAN_FUNCTION "(?1, x) FROM (SELECT s.\"%w\" AS x",
                         names[scan->columns[0]]);
     append_source(sql, scan);
     sqlite3_str_appendall(sql, " LIMIT -1)"); /* which keeps SQLite from dropping the order */
@@ -161,7 +169,7 @@ static int scan_table(Scan *scan) {
   sqlite3_free(sql);
   sqlite3_stmt *statement = slot->statement;
   slot->scan = scan;
-  if (rc == SQLITE_OK)
+  if (rc == SQLITE_OK && !(rc = idemp_filter_bind(statement, scan->condition)))
     rc = sqlite3_step(statement);
   if (scan->rc == SQLITE_OK && rc != SQLITE_ROW && rc != SQLITE_DONE)
     scan->rc = idemp_pass_on_error(scan->call, rc);
@@ -183,50 +191,42 @@ static int take_stepped_row(Call *call, sqlite3_stmt *row, void *context) {
   const Stepping *stepping = context;
   Scan *scan = stepping->scan;
   for (int i = 0; i < scan->column_count + scan->extra_count; i++)
-    stepping->origins[i] = sqlite3_column_value(row, i);
+    stepping->origins[i] =
+        sqlite3_column_value(row, scan->relation->totals ? column_at(scan, i) : i);
   scan->row_number++;
   return scan->take_plain_row(scan, stepping->origins);
 }
 
-/* An ordinary SELECT, for more columns than an aggregate takes, or several in the table's order. */
-static int step_through_table(Scan *scan) {
-  int count = scan->column_count + scan->extra_count;
-  sqlite3_str *text = sqlite3_str_new(NULL);
-  sqlite3_str_appendall(text, "SELECT ");
-  append_columns(text, scan, count);
-  append_source(text, scan);
+/* Takes over `text`, which selects from the scan's source. */
+static int query_source(const Scan *scan, sqlite3_str *text, RowHandler *handler, void *context) {
   char *sql = sqlite3_str_finish(text);
-  Stepping stepping = {scan, allocate_array((size_t)count, sizeof(sqlite3_value *))};
   sqlite3_stmt *statement = NULL;
-  int rc = sql && stepping.origins ? prepare_scan(scan, sql, &statement) : SQLITE_NOMEM;
-  rc = rc == SQLITE_OK ? idemp_each_row(scan->call, statement, take_stepped_row, &stepping)
+  int rc = sql ? prepare_scan(scan, sql, &statement) : SQLITE_NOMEM;
+  if (rc == SQLITE_OK)
+    rc = idemp_filter_bind(statement, scan->condition);
+  rc = rc == SQLITE_OK ? idemp_each_row(scan->call, statement, handler, context)
                        : idemp_pass_on_error(scan->call, rc);
   sqlite3_finalize(statement);
-  sqlite3_free(stepping.origins);
   sqlite3_free(sql);
   return rc;
 }
 
-static int scan_packed_rows(Scan *scan) {
-  const PackedColumns *packed = &scan->relation->packed;
-  PackedColumn *columns = allocate_array((size_t)scan->column_count, sizeof *columns);
-  if (!columns)
-    return SQLITE_NOMEM;
-  for (int i = 0; i < scan->column_count; i++)
-    for (int skipped = 0; skipped <= scan->columns[i]; skipped++)
-      columns[i] = idemp_packed_column(packed, skipped ? &columns[i] : NULL);
-
-  int rc = SQLITE_OK;
-  for (size_t row = 0, steps = 0; row < packed->row_count && rc == SQLITE_OK; row++) {
-    Value values[SCAN_MAX_COLUMNS];
-    for (int i = 0; i < scan->column_count; i++)
-      values[i] = idemp_unpack_next(&columns[i]);
-    scan->row_number++;
-    rc = scan->take_row(scan, values, NULL);
-    for (int i = 0; i < scan->column_count && rc == SQLITE_OK; i++)
-      rc = poll_after_value(scan->call, &steps, values[i]);
+/* An ordinary SELECT: of groups, of more columns than an aggregate takes, or of several in order.
+ */
+static int step_through_rows(Scan *scan) {
+  int count = scan->column_count + scan->extra_count;
+  Stepping stepping = {scan, allocate_array((size_t)count, sizeof(sqlite3_value *))};
+  int rc = stepping.origins ? SQLITE_OK : SQLITE_NOMEM;
+  if (rc == SQLITE_OK && scan->relation->totals) {
+    rc = idemp_totals_read(scan->call, scan->relation->totals, NULL, take_stepped_row, &stepping);
+  } else if (rc == SQLITE_OK) {
+    sqlite3_str *sql = sqlite3_str_new(NULL);
+    sqlite3_str_appendall(sql, "SELECT ");
+    append_columns(sql, scan, count);
+    append_source(sql, scan);
+    rc = query_source(scan, sql, take_stepped_row, &stepping);
   }
-  sqlite3_free(columns);
+  sqlite3_free(stepping.origins);
   return rc;
 }
 
@@ -234,10 +234,18 @@ int idemp_scan(Scan *scan) {
   if (!scan->take_plain_row)
     scan->take_plain_row = idemp_scan_fetch;
   if (scan->relation->kind == PACKED_ROWS)
-    return scan_packed_rows(scan);
+    return idemp_scan_packed_rows(scan);
+  if (scan->relation->totals)
+    return step_through_rows(scan);
+  int rc = scan->condition && scan->relation->kind == A_TABLE
+               ? idemp_filter_has_index(scan->call, scan->relation, scan->condition,
+                                        &scan->searches_index)
+               : SQLITE_OK;
+  if (rc != SQLITE_OK)
+    return rc;
+  scan->in_order |= scan->searches_index && scan->as_whole_rows;
   int most = scan->in_order ? 1 : SCAN_MAX_COLUMNS;
-  return scan->column_count + scan->extra_count > most ? step_through_table(scan)
-                                                       : scan_table(scan);
+  return scan->column_count + scan->extra_count > most ? step_through_rows(scan) : scan_table(scan);
 }
 
 static int note_id(Call *call, sqlite3_stmt *row, void *id) {
@@ -255,11 +263,11 @@ int idemp_scan_locate(const Scan *scan, int64_t row_number, char **place) {
   Value id = null_value();
   if (unit) {
     sqlite3_str *sql = sqlite3_str_new(NULL);
+    sqlite3_str_appendf(sql, "SELECT s.\"%w\", ", unit);
+    append_columns(sql, scan, scan->column_count); /* for which SQLite chooses the same index */
     append_source(sql, scan);
-    char *source = sqlite3_str_finish(sql);
-    int rc = source ? idemp_query(scan->call, note_id, &id, "SELECT s.\"%w\"%z LIMIT 1 OFFSET %lld",
-                                  unit, source, (long long)row_number - 1)
-                    : SQLITE_NOMEM;
+    sqlite3_str_appendf(sql, " LIMIT 1 OFFSET %lld", (long long)row_number - 1);
+    int rc = query_source(scan, sql, note_id, &id);
     if (rc != SQLITE_OK)
       return rc;
   }

@@ -11,6 +11,7 @@ enum { SCAN_MAX_COLUMNS = 126 };
 typedef struct Scan {
   Call *call;
   const Relation *relation;
+  const struct Condition *condition; /* which rows to read; NULL for all */
   int columns[SCAN_MAX_COLUMNS];
   int column_count;
   bool in_order;      /* insists on a table's own order */
@@ -26,7 +27,8 @@ typedef struct Scan {
    * omitted. */
   int (*screen_row)(struct Scan *scan, sqlite3_value **arguments, bool *is_omitted);
 
-  int64_t row_number; /* of the row being taken, from 1 */
+  bool searches_index; /* for the condition; then rows come in any order, unless whole */
+  int64_t row_number;  /* of the row being taken, from 1 */
   int rc;
 } Scan;
 
@@ -37,6 +39,9 @@ typedef struct ScanSlot {
 } ScanSlot;
 
 int idemp_scan(Scan *scan);
+
+/* Its part for packed rows, in packed_scan.c. */
+int idemp_scan_packed_rows(Scan *scan);
 
 /* Fetches every value of a row, for take_row. */
 int idemp_scan_fetch(Scan *scan, sqlite3_value **arguments);

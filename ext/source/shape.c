@@ -9,19 +9,6 @@ static bool mentions(const char *type, const char *pattern) {
   return sqlite3_strlike(pattern, type, 0) == 0;
 }
 
-/* SQLite's rule, from "Datatypes In SQLite". */
-static ColumnAffinity affinity_of_declared(const char *type) {
-  if (mentions(type, "%INT%"))
-    return AFFINITY_INTEGER;
-  if (mentions(type, "%CHAR%") || mentions(type, "%CLOB%") || mentions(type, "%TEXT%"))
-    return AFFINITY_TEXT;
-  if (!*type || mentions(type, "%BLOB%"))
-    return AFFINITY_BLOB;
-  return mentions(type, "%REAL%") || mentions(type, "%FLOA%") || mentions(type, "%DOUB%")
-             ? AFFINITY_REAL
-             : AFFINITY_NUMERIC;
-}
-
 static int keep_text(Shape *shape, const char *text, const char **kept) {
   *kept = text ? pool_copy(&shape->pool, text) : NULL;
   return *kept ? SQLITE_OK : SQLITE_NOMEM;
@@ -117,9 +104,9 @@ static int note_instruction(Call *call, sqlite3_stmt *row, void *context) {
  * is read: twice, as the parameter is loaded last. The OFFSET keeps the view a subquery.
  */
 static int examine_comparison(Call *call, Shape *shape, ShapeColumn *column) {
-  static const ColumnAffinity by_letter[] = {AFFINITY_BLOB,    AFFINITY_BLOB,    AFFINITY_TEXT,
-                                             AFFINITY_NUMERIC, AFFINITY_INTEGER, AFFINITY_REAL,
-                                             AFFINITY_NUMERIC, AFFINITY_NUMERIC};
+  static const Affinity by_letter[] = {AFFINITY_BLOB,    AFFINITY_BLOB,    AFFINITY_TEXT,
+                                       AFFINITY_NUMERIC, AFFINITY_INTEGER, AFFINITY_REAL,
+                                       AFFINITY_NUMERIC, AFFINITY_NUMERIC};
   char *sql = sqlite3_mprintf("EXPLAIN SELECT source.x = ?1, probe.name "
                               "FROM (SELECT s.\"%w\" AS x FROM %s AS s LIMIT 0 OFFSET 1) AS source "
                               "LEFT JOIN " COLLATION_PROBE " AS probe ON source.x = probe.operand",
@@ -151,7 +138,7 @@ static int examine_declaration(Call *call, Shape *shape, ShapeColumn *column) {
                                          &collation, NULL, NULL, NULL);
   if (rc != SQLITE_OK)
     return idemp_pass_on_error(call, rc);
-  column->affinity = affinity_of_declared(type ? type : "");
+  column->affinity = affinity_of(type ? type : "");
   rc = keep_text(shape, type ? type : "", &column->type);
   return rc == SQLITE_OK ? keep_text(shape, collation, &column->collation) : rc;
 }
@@ -160,12 +147,14 @@ static int examine_declaration(Call *call, Shape *shape, ShapeColumn *column) {
 int idemp_shape_examine(Call *call, Shape *shape, int column) {
   static const char *const plain_types[] = {"", "TEXT", "NUMERIC", "INTEGER", "REAL"};
   ShapeColumn *each = &shape->columns[column];
+  if (each->collation)
+    return SQLITE_OK;
   int rc = shape->is_view ? SQLITE_OK : examine_declaration(call, shape, each);
   if (rc == SQLITE_OK && (shape->is_view || mentions(each->type, "ANY")))
     rc = examine_comparison(call, shape, each);
   if (rc != SQLITE_OK)
     return rc;
-  if (each->affinity != affinity_of_declared(each->type) || mentions(each->type, "%HIDDEN%"))
+  if (each->affinity != affinity_of(each->type) || mentions(each->type, "%HIDDEN%"))
     each->type = plain_types[each->affinity];
   return SQLITE_OK;
 }

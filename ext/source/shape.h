@@ -8,20 +8,13 @@
 
 #include "host/call.h"
 #include "host/pool.h"
-
-typedef enum {
-  AFFINITY_BLOB,
-  AFFINITY_TEXT,
-  AFFINITY_NUMERIC,
-  AFFINITY_INTEGER,
-  AFFINITY_REAL
-} ColumnAffinity;
+#include "source/affinity.h"
 
 typedef struct {
   const char *name;
   /* These are set by idemp_shape_examine. */
   const char *type; /* as declared, or else one that gives the affinity */
-  ColumnAffinity affinity;
+  Affinity affinity;
   const char *collation;
 } ShapeColumn;
 
@@ -39,6 +32,7 @@ typedef struct {
 /* With no schema, a name that SQLite does not find is read as schema.name. */
 int idemp_shape_open(Call *call, const char *schema, const char *name, Shape *shape);
 
+/* Does nothing the second time. */
 int idemp_shape_examine(Call *call, Shape *shape, int column);
 
 void idemp_shape_close(Shape *shape);

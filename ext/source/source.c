@@ -4,8 +4,10 @@
 #include "host/schema_guard.h"
 #include "host/statement.h"
 #include "list/sql_list.h"
+#include "source/filter.h"
 #include "source/intake.h"
 #include "source/rewrite.h"
+#include "source/workaround.h"
 
 typedef struct {
   sqlite3_value *source;
@@ -34,6 +36,25 @@ static int read_list_source(Call *call, Request request, Rows *rows) {
   return rc;
 }
 
+static int offer_packed_rows(Call *call, Request request, const Relation *relation,
+                             const Order *order, const char *id) {
+  char *quoted = id ? idemp_sql_name(id) : NULL;
+  int rc = id && !quoted
+               ? SQLITE_NOMEM
+               : idemp_offer_packed_rows(call, (RefusedOrder){request.order, order, relation},
+                                         request.purpose != FOR_RANKING ? NULL
+                                         : quoted                       ? quoted
+                                                                        : "");
+  sqlite3_free(quoted);
+  return rc;
+}
+
+static int refuse_grouping(Call *call, RefusedOrder refused) {
+  int rc = idemp_fail(call, SQLITE_ERROR,
+                      "a group has no id; GROUP BY needs a table or view, and idemp_rank_view");
+  return rc == SQLITE_ERROR ? idemp_offer_view(call, refused, "temp", "ranked") : rc;
+}
+
 static int parse_table_order(Call *call, Request request, const Relation *relation, Order *order) {
   if (!request.order)
     return idemp_fail(call, SQLITE_ERROR, "%s needs a column; write %s(%s, 'column')",
@@ -43,13 +64,21 @@ static int parse_table_order(Call *call, Request request, const Relation *relati
   if (request.purpose == FOR_FORMS)
     return idemp_column_parse(call, request.order, relation, &order->terms[0].column);
   int rc = idemp_order_parse(call, request.order, relation, order);
-  if (rc == SQLITE_OK && request.purpose == FOR_SORTING &&
-      order->partition_count + order->term_count > 1)
+  if (rc == SQLITE_ERROR && order->has_expression)
+    return offer_packed_rows(call, request, relation, order,
+                             request.id_column || relation->id_column == NO_COLUMN
+                                 ? request.id_column
+                                 : relation->columns[relation->id_column]);
+  if (rc != SQLITE_OK || order->group_columns)
+    return rc == SQLITE_OK ? refuse_grouping(call, (RefusedOrder){request.order, order, relation})
+                           : rc;
+  if (request.purpose == FOR_SORTING && order->partition_count + order->term_count > 1)
     return idemp_fail(call, SQLITE_ERROR,
                       "%s names more than one column; for several terms or PARTITION BY, use "
                       "idemp_rank",
                       idemp_quote_name(request.order).text);
-  return rc;
+  return order->condition ? idemp_filter_read_numerals(call, relation, order->condition)
+                          : SQLITE_OK;
 }
 
 static int choose_id_column(Call *call, Request request, const Relation *relation,
@@ -86,6 +115,21 @@ Top idemp_top_for(Call *call, const Relation *relation, Top wanted) {
   return is_safe ? wanted : (Top){0};
 }
 
+/* The relation has been looked up, and is a virtual table or has no name. */
+static int offer_for_unnamed(Call *call, Request request, const char *name, Relation relation) {
+  bool has_rowid = relation.name &&
+                   sqlite3_table_column_metadata(call->db, relation.schema, relation.name, "rowid",
+                                                 NULL, NULL, NULL, NULL, NULL) == SQLITE_OK;
+  if (!request.order || (!relation.name && name[idemp_word_length(name)] != '\0')) {
+    call->message = sqlite3_mprintf("%z, as in " ROWS_EXAMPLE, call->message);
+    return call->message ? SQLITE_ERROR : SQLITE_NOMEM;
+  }
+  if (!relation.name)
+    relation = (Relation){.name = (char *)name};
+  return offer_packed_rows(call, request, &relation, NULL,
+                           request.id_column || !has_rowid ? request.id_column : "rowid");
+}
+
 static int read_table_source(Call *call, Request request, Rows *rows) {
   const char *name;
   int rc = idemp_text_argument(call, request.source, "the table's name", &name);
@@ -100,6 +144,9 @@ static int read_table_source(Call *call, Request request, Rows *rows) {
   if (rc == SQLITE_OK) {
     request.top = idemp_top_for(call, &memo->relation, request.top);
     rc = read_relation(call, request, &memo->relation, rows);
+  } else if (rc == SQLITE_ERROR &&
+             (!memo->relation.name || memo->relation.kind == A_VIRTUAL_TABLE)) {
+    rc = offer_for_unnamed(call, request, name, memo->relation);
   }
   idemp_memo_close(&own_memo);
   return idemp_end_guard(call, &guard, rc);

@@ -3,8 +3,12 @@
 #include "host/quote.h"
 #include "host/schema_guard.h"
 #include "host/statement.h"
+#include "source/filter.h"
+#include "source/group_shape.h"
 #include "source/intake.h"
 #include "source/lookup.h"
+#include "source/totals.h"
+#include "source/workaround.h"
 
 enum { CAN_RESET_SCHEMA = 3035000 };
 
@@ -16,6 +20,8 @@ static bool is_temporary(const ViewDefinition *view) {
 int idemp_view_describe(Call *call, ViewDefinition *view) {
   int rc =
       idemp_shape_open(call, is_temporary(view) ? NULL : view->schema, view->source, &view->shape);
+  if (rc == SQLITE_OK)
+    rc = idemp_shape_group_by(call, view->order, &view->shape);
   for (int column = 0; column < view->shape.count && rc == SQLITE_OK; column++)
     rc = idemp_shape_examine(call, &view->shape, column);
   return rc;
@@ -54,28 +60,28 @@ int idemp_view_check(Call *call, const ViewDefinition *view) {
   if (rc != SQLITE_OK)
     return rc;
   Relation relation = {0};
-  Order order;
+  Order order = {0};
   rc = open_view_source(call, view, &relation, &order);
+  if (rc == SQLITE_ERROR && order.has_expression)
+    rc = idemp_offer_view(call, (RefusedOrder){view->order, &order, &relation}, view->schema,
+                          view->name);
+  free_order(&order);
   idemp_relation_close(&relation);
   return idemp_end_guard(call, &guard, rc);
 }
 
 /* Every column must have the name that was declared, and each that is used must compare alike. */
 static int compare_shapes(Call *call, const ViewDefinition *view, const Relation *relation,
-                          ColumnSet used, bool *is_same) {
-  Shape now = {0};
-  int rc = idemp_shape_open(call, relation->schema, relation->name, &now);
-  if (rc == SQLITE_OK && relation->kind == A_VIEW && !now.is_view) /* in a forged schema */
-    rc = refuse_virtual_source(call, view);
-  *is_same = now.count == view->shape.count && relation->declared_count == now.count;
-  for (int i = 0; i < now.count && *is_same && rc == SQLITE_OK; i++) {
+                          Shape *now, ColumnSet used, bool *is_same) {
+  int rc = SQLITE_OK;
+  *is_same = now->count == view->shape.count && relation->declared_count == now->count;
+  for (int i = 0; i < now->count && *is_same && rc == SQLITE_OK; i++) {
     const ShapeColumn *declared = &view->shape.columns[i];
     *is_same = strcmp(declared->name, relation->columns[i]) == 0;
-    if (*is_same && has_column(used, i) && (rc = idemp_shape_examine(call, &now, i)) == SQLITE_OK)
-      *is_same = now.columns[i].affinity == declared->affinity &&
-                 sqlite3_stricmp(now.columns[i].collation, declared->collation) == 0;
+    if (*is_same && has_column(used, i) && (rc = idemp_shape_examine(call, now, i)) == SQLITE_OK)
+      *is_same = now->columns[i].affinity == declared->affinity &&
+                 sqlite3_stricmp(now->columns[i].collation, declared->collation) == 0;
   }
-  idemp_shape_close(&now);
   return rc;
 }
 
@@ -119,6 +125,46 @@ static int take_in_whole_rows(Call *call, const Relation *relation, const Demand
   return rc;
 }
 
+/* Reads the source's rows or its groups, unless their columns are no longer as they were declared.
+ */
+static int read_if_same(Call *call, const ViewDefinition *view, const Relation *source,
+                        const Demand *demand, Rows *rows, bool *is_same) {
+  Order *order = &rows->order;
+  char *names[2 * ORDER_MAX_NAMES];
+  const char *collations[2 * ORDER_MAX_NAMES];
+  Totals totals = {order, source, source->columns, .rule = TEXT_AS_NUMBERS};
+  Relation groups = {source->schema,
+                     source->name,
+                     A_VIEW,
+                     names,
+                     order->group_column_count,
+                     order->group_column_count,
+                     NO_COLUMN,
+                     .view_schema = view->schema,
+                     .totals = &totals,
+                     .collations = collations};
+  const Relation *ranked = order->group_columns ? &groups : source;
+
+  Shape now = {0};
+  int rc = idemp_shape_open(call, source->schema, source->name, &now);
+  if (rc == SQLITE_OK && source->kind == A_VIEW && !now.is_view) /* in a forged schema */
+    rc = refuse_virtual_source(call, view);
+  if (rc == SQLITE_OK && order->group_columns)
+    rc = idemp_shape_group(call, order, &now);
+  for (int i = 0; i < order->group_column_count && rc == SQLITE_OK; i++) {
+    names[i] = (char *)now.columns[i].name;
+    collations[i] = now.columns[i].collation;
+  }
+  if (rc == SQLITE_OK)
+    rc = compare_shapes(call, view, ranked, &now, demand->columns, is_same);
+  if (rc == SQLITE_OK && *is_same && order->condition)
+    rc = idemp_filter_read_numerals(call, source, order->condition);
+  if (rc == SQLITE_OK && *is_same)
+    rc = take_in_whole_rows(call, ranked, demand, rows);
+  idemp_shape_close(&now);
+  return rc;
+}
+
 int idemp_view_read(Call *call, const ViewDefinition *view, const Demand *demand, Rows *rows) {
   SchemaGuard guard;
   int rc = idemp_guard_schema(call, &guard);
@@ -128,9 +174,7 @@ int idemp_view_read(Call *call, const ViewDefinition *view, const Demand *demand
   bool is_same = false;
   rc = open_view_source(call, view, &relation, &rows->order);
   if (rc == SQLITE_OK)
-    rc = compare_shapes(call, view, &relation, demand->columns, &is_same);
-  if (rc == SQLITE_OK && is_same)
-    rc = take_in_whole_rows(call, &relation, demand, rows);
+    rc = read_if_same(call, view, &relation, demand, rows, &is_same);
   idemp_relation_close(&relation);
   rc = idemp_end_guard(call, &guard, rc);
   return rc == SQLITE_OK && !is_same ? refuse_changed_source(call, view) : rc;

@@ -7,6 +7,7 @@
 
 typedef struct {
   const char *schema; /* the ranked view's own */
+  const char *name;
   const char *source;
   const char *order;
   Shape shape; /* as the ranked view declared it; empty if the source could not be found then */

@@ -167,17 +167,12 @@ static void test_each_kind_of_source(sqlite3 *db) {
 }
 
 static void test_an_expression(sqlite3 *db) {
-  static const char *const calls[] = {"'plain', 'length(team)'", "'plain', 'x * 2'",
-                                      "'seen', 'CASE WHEN x THEN 1 END'"};
-  for (size_t i = 0; i < COUNT_OF(calls); i++) {
-    const char *call = advice_of(db, sql("SELECT * FROM idemp_rank(%s)", calls[i]), "write ");
-    const char *gap = strstr(call, "expression");
-    CHECK(gap);
-    expect_ranking(db,
-                   sql("%.*slength(team)%s", (int)(gap - call), call, gap + strlen("expression")),
+  static const char *const calls[] = {"'plain', 'length(team)'", "'plain', '0 + length(team)'",
+                                      "'seen', 'CASE WHEN 1 THEN length(team) END'"};
+  for (size_t i = 0; i < COUNT_OF(calls); i++)
+    expect_ranking(db, advice_of(db, sql("SELECT * FROM idemp_rank(%s)", calls[i]), "write "),
                    (Ranking){"truth", "length(team)", "length(team)", NULL});
-  }
-  const char *spelling = "idemp_rows('id', rowid, ";
+  const char *spelling = "idemp_rows('id', ";
   expect_error(db, "SELECT * FROM idemp_rank('SELECT x FROM plain', 'x')", SQLITE_ERROR, spelling);
   expect_error(db, "SELECT * FROM idemp_rank((SELECT idemp_rows('x', 1)), '-x')", SQLITE_ERROR,
                spelling);

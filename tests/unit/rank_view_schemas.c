@@ -34,8 +34,8 @@ static void test_creation_is_checked(void) {
       {"looped, x", "would read itself"},
       {"scores, nope", "scores has no column 'nope'"},
       {"scores, 'points sideways'", "found 'sideways'"},
-      {"scores, 'points * 2'", "write CREATE VIEW main.\"scores_to_rank\" AS SELECT *, expression "
-                               "AS sort_key FROM scores;"},
+      {"scores, 'points * 2'",
+       "write CREATE VIEW bad_rows AS SELECT *, points * 2 AS sort_key FROM scores;"},
   };
   for (size_t i = 0; i < COUNT_OF(cases); i++)
     expect_error(db, sql("CREATE VIRTUAL TABLE bad USING idemp_rank_view(%s)", cases[i][0]),

@@ -150,9 +150,7 @@ int idemp_look_up_record(Call *call, Link *link, String key, Buffer *record, Buf
   if (rc == SQLITE_OK)
     rc = idemp_decode_fields(layout, layout->key_start, layout->key_count, key, values, room);
   for (int i = 0; i < layout->key_count && rc == SQLITE_OK; i++)
-    rc = values[i].type == SQLITE_TEXT && values[i].encoding != layout->encoding
-             ? idemp_bind_as_utf16(link->row_lookup, 2 + i, values[i])
-             : idemp_bind_value(link->row_lookup, 2 + i, values[i]);
+    rc = idemp_bind_key(link->row_lookup, 2 + i, values[i], layout->encoding);
   return rc == SQLITE_OK
              ? idemp_each_row(call, link->row_lookup, note_row, &(RowReading){layout, record})
              : rc;

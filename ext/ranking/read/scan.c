@@ -79,7 +79,7 @@ static int is_uncertain(Call *call, RankingScan *scan, Buffer *prefix, int field
                         bool *uncertain) {
   const Layout *layout = layout_of(scan);
   const Term *term = &layout->fields[field];
-  *uncertain = !is_faithful && layout->columns[term->column].affinity == TEXT_AFFINITY;
+  *uncertain = !is_faithful && layout->columns[term->column].affinity == AFFINITY_TEXT;
   return *uncertain || is_numeric_field(layout, field)
              ? SQLITE_OK
              : idemp_may_hold_numerals(call, cursor_of(scan), prefix, term, uncertain);

@@ -2,7 +2,7 @@
 
 #include "host/features.h"
 #include "host/statement.h"
-#include "ranking/schema/token.h"
+#include "source/token.h"
 
 typedef struct {
   bool if_written;

@@ -5,8 +5,8 @@
 #include "ranking/schema/conflicts.h"
 
 #include "host/statement.h"
-#include "ranking/schema/token.h"
 #include "reading/numeral.h"
+#include "source/token.h"
 
 typedef struct {
   const RankedTable *table;

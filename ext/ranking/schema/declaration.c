@@ -33,7 +33,7 @@ static char *declared_name(const Layout *layout, const char *name) {
 static bool has_plain_key(const Layout *layout) {
   Affinity affinity = layout->columns[0].affinity;
   return layout->key_count == 1 && layout->key_start == layout->class_count &&
-         (affinity == INTEGER_AFFINITY || affinity == TEXT_AFFINITY);
+         (affinity == AFFINITY_INTEGER || affinity == AFFINITY_TEXT);
 }
 
 static char *text_key_name(const Layout *layout, const char *ranking) {
@@ -56,8 +56,7 @@ char *idemp_declaration_sql(const Layout *layout, const char *ranking,
     has_memory = name != NULL;
     is_name_taken |= has_memory && sqlite3_stricmp(name, ranking) == 0;
     sqlite3_str_appendf(sql, "\"%w\" %s COLLATE \"%w\"%s%s, ", name,
-                        column->affinity == BLOB_AFFINITY ? ""
-                                                          : idemp_affinity_name(column->affinity),
+                        column->affinity == AFFINITY_BLOB ? "" : affinity_name(column->affinity),
                         column->collation, column->is_not_null ? " NOT NULL" : "",
                         i == 0 && has_plain_key(layout) ? " PRIMARY KEY" : "");
     sqlite3_free(name);
@@ -83,7 +82,7 @@ char *idemp_declaration_sql(const Layout *layout, const char *ranking,
 }
 
 bool idemp_declaration_suits(const RankedColumn *declared, const RankedColumn *actual) {
-  bool are_numeric = declared->affinity >= NUMERIC_AFFINITY && actual->affinity >= NUMERIC_AFFINITY;
+  bool are_numeric = declared->affinity >= AFFINITY_NUMERIC && actual->affinity >= AFFINITY_NUMERIC;
   return (are_numeric || declared->affinity == actual->affinity) &&
          sqlite3_stricmp(declared->collation, actual->collation) == 0 &&
          sqlite3_stricmp(declared->key_collation, actual->key_collation) == 0 &&

@@ -13,7 +13,7 @@ char *idemp_description_sql(const Layout *layout, const RankedTable *table) {
     char *words =
         i < 0 ? sqlite3_mprintf("%Q", table->relation.name)
               : sqlite3_mprintf("%Q %Q %Q %Q '%q' '%s'", column->name, ranked_name(table, i),
-                                idemp_affinity_name(column->affinity), column->collation,
+                                affinity_name(column->affinity), column->collation,
                                 column->key_collation ? column->key_collation : "",
                                 column->is_not_null ? "NOT NULL" : "");
     has_memory &= words != NULL;
@@ -58,9 +58,9 @@ static int read_names(sqlite3_stmt *select, Description *description) {
     if ((rc = read_words(pool, sqlite3_column_name(select, 1 + i), WORDS, words)) != SQLITE_OK)
       break;
     description->sources[description->column_count++] = words[SOURCE_WORD];
-    description->columns[i] = (RankedColumn){
-        words[NAME_WORD], idemp_affinity_of(words[AFFINITY_WORD]), words[COLLATION_WORD],
-        *words[KEY_WORD] ? words[KEY_WORD] : NULL, *words[NOT_NULL_WORD]};
+    description->columns[i] =
+        (RankedColumn){words[NAME_WORD], affinity_of(words[AFFINITY_WORD]), words[COLLATION_WORD],
+                       *words[KEY_WORD] ? words[KEY_WORD] : NULL, *words[NOT_NULL_WORD]};
   }
   return rc;
 }
@@ -96,7 +96,7 @@ int idemp_description_update(sqlite3 *db, const char *schema, Description *descr
       column->key_collation = idemp_collation_name(collation);
     column->collation = idemp_collation_name(collation);
     if (sqlite3_stricmp(type, "ANY") != 0)
-      column->affinity = idemp_affinity_of(type ? type : "");
+      column->affinity = affinity_of(type ? type : "");
     column->is_not_null &= is_not_null || column->key_collation;
   }
   return SQLITE_OK;

@@ -3,24 +3,6 @@
 #include "sort/bytes.h"
 #include "source/collation.h"
 
-const char *idemp_affinity_name(Affinity affinity) {
-  static const char *const names[] = {"BLOB", "TEXT", "NUMERIC", "INTEGER", "REAL"};
-  return names[affinity];
-}
-
-Affinity idemp_affinity_of(const char *type) {
-  static const struct {
-    const char *pattern;
-    Affinity affinity;
-  } rules[] = {{"%INT%", INTEGER_AFFINITY}, {"%CHAR%", TEXT_AFFINITY}, {"%CLOB%", TEXT_AFFINITY},
-               {"%TEXT%", TEXT_AFFINITY},   {"%BLOB%", BLOB_AFFINITY}, {"", BLOB_AFFINITY},
-               {"%REAL%", REAL_AFFINITY},   {"%FLOA%", REAL_AFFINITY}, {"%DOUB%", REAL_AFFINITY}};
-  for (size_t i = 0; i < sizeof rules / sizeof *rules; i++)
-    if (sqlite3_strlike(rules[i].pattern, type, 0) == 0)
-      return rules[i].affinity;
-  return NUMERIC_AFFINITY;
-}
-
 Layout *idemp_layout_new(void) {
   Layout *layout = allocate_zeroed(sizeof *layout);
   return layout ? retain_layout(layout) : NULL;
@@ -80,7 +62,7 @@ static int add_fields(Call *call, Layout *layout, const Order *order) {
 /* As in the functions: only a term reads a blank as NULL, and only without COLLATE. */
 static void choose_blank_columns(Layout *layout) {
   for (int i = 0; i < layout->column_count; i++)
-    layout->blank_is_null[i] = layout->columns[i].affinity >= INTEGER_AFFINITY;
+    layout->blank_is_null[i] = layout->columns[i].affinity >= AFFINITY_INTEGER;
   for (int i = 0; i < layout->field_count; i++)
     if (i < layout->partition_count || i >= layout->class_count || layout->fields[i].is_collated)
       layout->blank_is_null[layout->fields[i].column] = false;

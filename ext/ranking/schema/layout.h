@@ -8,19 +8,6 @@
 
 enum { MAX_KEY_COLUMNS = 60, MAX_RANKED_COLUMNS = SCAN_MAX_COLUMNS };
 
-typedef enum {
-  BLOB_AFFINITY,
-  TEXT_AFFINITY,
-  NUMERIC_AFFINITY,
-  INTEGER_AFFINITY,
-  REAL_AFFINITY
-} Affinity;
-
-const char *idemp_affinity_name(Affinity affinity);
-
-/* Of a declared type. */
-Affinity idemp_affinity_of(const char *type);
-
 /* A table's column, under the name that it had when the ranking was created. */
 typedef struct {
   const char *name;
@@ -75,7 +62,7 @@ uint64_t idemp_layout_fingerprint(const Layout *layout);
 bool idemp_layout_omits_rows(const Layout *layout);
 
 static inline bool is_numeric_field(const Layout *layout, int field) {
-  return layout->columns[layout->fields[field].column].affinity >= NUMERIC_AFFINITY;
+  return layout->columns[layout->fields[field].column].affinity >= AFFINITY_NUMERIC;
 }
 
 #endif

@@ -3,8 +3,8 @@
 #include "host/quote.h"
 #include "host/statement.h"
 #include "ranking/schema/description.h"
-#include "ranking/schema/token.h"
 #include "ranking/schema/triggers.h"
+#include "source/token.h"
 
 /* ---- The ranking's objects in the schema ---- */
 

@@ -32,12 +32,12 @@ int idemp_table_is_strict(Call *call, const Relation *relation, bool *is_strict)
 /* In a STRICT table, ANY has no affinity. Elsewhere it is NUMERIC, as any unknown type is. */
 static int find_affinity(Call *call, const Relation *relation, const char *type,
                          Affinity *affinity) {
-  *affinity = idemp_affinity_of(type ? type : "");
+  *affinity = affinity_of(type ? type : "");
   bool is_strict = false;
   int rc = sqlite3_stricmp(type, "ANY") == 0 ? idemp_table_is_strict(call, relation, &is_strict)
                                              : SQLITE_OK;
   if (is_strict)
-    *affinity = BLOB_AFFINITY;
+    *affinity = AFFINITY_BLOB;
   return rc;
 }
 
@@ -196,6 +196,9 @@ int idemp_table_rank_column(Call *call, RankedTable *table, int column) {
 int idemp_table_rank_by(Call *call, RankedTable *table, const char *order_text) {
   Order order;
   int rc = idemp_order_parse(call, order_text, &table->relation, &order);
+  free_order(&order);
+  if (rc == SQLITE_OK && (order.condition || order.group_columns))
+    return idemp_fail(call, SQLITE_ERROR, "WHERE and GROUP BY need idemp_rank_view");
   for (int i = 0; rc == SQLITE_OK && i < table->primary_key.part_count; i++)
     rc = idemp_table_rank_column(call, table, table->primary_key.parts[i].column);
   for (int i = 0; rc == SQLITE_OK && i < order.partition_count + order.term_count; i++)

@@ -1,7 +1,7 @@
 #include "ranking/schema/user_triggers.h"
 
 #include "host/statement.h"
-#include "ranking/schema/token.h"
+#include "source/token.h"
 
 typedef struct {
   const char *table;

@@ -118,7 +118,7 @@ static int note_stored_column(Call *call, sqlite3_stmt *row, void *layout) {
     if (rc != SQLITE_OK)
       return rc;
   }
-  return idemp_layout_add(layout, (RankedColumn){texts[0], idemp_affinity_of(texts[1]), texts[2],
+  return idemp_layout_add(layout, (RankedColumn){texts[0], affinity_of(texts[1]), texts[2],
                                                  *texts[3] ? texts[3] : NULL, false});
 }
 

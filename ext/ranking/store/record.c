@@ -43,7 +43,7 @@ static int write_original(const Layout *layout, int column, Value value, Buffer 
   bool is_real = value.type == SQLITE_FLOAT;
   if (is_real && key_of_real(value.real) == key_of_real(-0.0))
     head[1] = NEGATIVE_ZERO;
-  else if (is_real == (layout->columns[column].affinity == REAL_AFFINITY))
+  else if (is_real == (layout->columns[column].affinity == AFFINITY_REAL))
     return SQLITE_OK;
   return buffer_append(record, head, sizeof head);
 }
@@ -216,7 +216,7 @@ int idemp_record_read(const Layout *layout, String record, Value *values, Buffer
     Value value;
     is_sound = decode_field(layout, i, &reader, &value, &free_room);
     if (is_sound && value.type == SQLITE_INTEGER &&
-        layout->columns[column].affinity == REAL_AFFINITY)
+        layout->columns[column].affinity == AFFINITY_REAL)
       value = real_value((double)value.integer);
     if (is_sound && layout->first_field[column] == i)
       values[column] = value;

@@ -3,9 +3,9 @@
 #include "host/statement.h"
 #include "ranking/schema/declaration.h"
 #include "ranking/schema/description.h"
-#include "ranking/schema/token.h"
 #include "ranking/schema/triggers.h"
 #include "ranking/write/commit.h"
+#include "source/token.h"
 
 /* ---- The schema ---- */
 

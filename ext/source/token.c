@@ -1,4 +1,4 @@
-#include "ranking/schema/token.h"
+#include "source/token.h"
 
 #include "reading/numeral.h"
 

@@ -1,6 +1,6 @@
-/* The tokens of SQL that SQLite has already accepted. */
-#ifndef IDEMP_RANKING_SCHEMA_TOKEN_H
-#define IDEMP_RANKING_SCHEMA_TOKEN_H
+/* The tokens of SQL. They are told apart, and not checked. */
+#ifndef IDEMP_SOURCE_TOKEN_H
+#define IDEMP_SOURCE_TOKEN_H
 
 #include <stdbool.h>
 #include <stddef.h>

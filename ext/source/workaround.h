@@ -1,0 +1,30 @@
+/*
+ * What to write in the place of an order that a call cannot take: one with an expression, or on a
+ * source that cannot be named. Each of these adds that to the message of a call that has failed
+ * with SQLITE_ERROR, and returns the code to fail with.
+ */
+#ifndef IDEMP_SOURCE_WORKAROUND_H
+#define IDEMP_SOURCE_WORKAROUND_H
+
+#include "source/relation.h"
+#include "source/terms.h"
+
+#define ROWS_EXAMPLE "(SELECT idemp_rows('id', id, 'x', x) FROM ...)"
+
+typedef struct {
+  const char *text;
+  const Order *order; /* as far as it was parsed; NULL if the source is unknown */
+  const Relation *relation;
+} RefusedOrder;
+
+/* The same call on idemp_rows. `id` is SQL for each row's id, "" to find one, or NULL for none. */
+int idemp_offer_packed_rows(Call *call, RefusedOrder refused, const char *id);
+
+/* A ranked view of that name; if there is any expression, of a view that works it out. */
+int idemp_offer_view(Call *call, RefusedOrder refused, const char *schema, const char *name);
+
+/* A generated column for each expression, and a stored ranking of that name. */
+int idemp_offer_generated_columns(Call *call, RefusedOrder refused, const char *name,
+                                  bool is_strict);
+
+#endif
