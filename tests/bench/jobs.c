@@ -7,6 +7,10 @@
 #define NAMES_BY_WINDOW "SELECT g, rank() OVER (ORDER BY v) FROM bench"
 /* In rank order, an UPDATE from these would touch a random page for each row. */
 #define RANKS_BY_ID "SELECT id, rank() OVER (ORDER BY v) AS r FROM bench ORDER BY id"
+#define TOP_TEN_RANKED                                                                             \
+  "SELECT id, value FROM idemp_rank('$table', '$v DESC') WHERE row_number <= 10"
+#define RANKS_BY(expression) "SELECT id, rank() OVER (ORDER BY " expression ") FROM bench"
+#define RUNNING(function) "SELECT " function "(v) OVER (ORDER BY id) FROM bench"
 #define ROLLING(function, preceding)                                                               \
   "SELECT " function "(v) OVER (ORDER BY id ROWS " #preceding " PRECEDING) FROM bench"
 
@@ -24,9 +28,7 @@ const JobSpec jobs[JOBS] = {
     [MEDIAN] = {"`idemp_median`", "SELECT idemp_median(v) FROM bench",
                 "SELECT floor_collect(v) FROM bench", .built_in = {"SELECT median(v) FROM bench"},
                 .needs_median = true},
-    [TOP_TEN] = {"top 10",
-                 "SELECT id, value FROM idemp_rank('$table', '$v DESC') WHERE row_number <= 10",
-                 "SELECT floor_collect(v, id) FROM bench",
+    [TOP_TEN] = {"top 10", TOP_TEN_RANKED, "SELECT floor_collect(v, id) FROM bench",
                  .built_in = {"SELECT id, v FROM bench ORDER BY v DESC LIMIT 10",
                               "SELECT id, v FROM bench ORDER BY v DESC, id LIMIT 10"},
                  .is_ordered = true},
@@ -75,4 +77,30 @@ const JobSpec jobs[JOBS] = {
     [ROLLING_LARGE] = {"rolling median of 100,000", ROLLING("idemp_median", 99999), NULL,
                        .built_in = {ROLLING("median", 99999)}, .is_ordered = true,
                        .needs_median = true},
+    [RUNNING_MEDIAN] = {"running median", RUNNING("idemp_median"), NULL,
+                        .built_in = {RUNNING("median")}, .is_ordered = true, .needs_median = true},
+    [DISTINCT_IN_GROUPS] = {"`idemp_count_distinct` a group",
+                            "SELECT idemp_count_distinct(v) FROM bench GROUP BY id", NULL,
+                            .built_in = {"SELECT count(DISTINCT v) FROM bench GROUP BY id"}},
+    [COUNTS] = {"`idemp_counts`", "SELECT count, length(value) FROM idemp_counts('$table', '$v')",
+                NULL, .built_in = {"SELECT count(*), length(v) FROM bench GROUP BY v"},
+                .is_ordered = true},
+    [TOP_TEN_BY_INDEX] = {"top 10, with an index", TOP_TEN_RANKED, NULL,
+                          .built_in = {"SELECT id, v FROM bench ORDER BY v DESC, id LIMIT 10"},
+                          .is_ordered = true, .reads_few_rows = true},
+    [ONE_RANK] =
+        {"one row's rank, against `count(*)`", "SELECT rank FROM " RANKED " WHERE id = ?", NULL,
+         .built_in =
+             {"SELECT count(*) + 1 FROM bench WHERE v < (SELECT v FROM bench WHERE id = ?)"}},
+    [FILTERED] = {"`WHERE` in the order, against `idemp_rows`",
+                  "SELECT id, rank FROM idemp_rank('$table', 'WHERE n < 500 ORDER BY $v')", NULL,
+                  .built_in =
+                      {"SELECT id, rank FROM idemp_rank((SELECT idemp_rows('id', rowid, 'v', $v) "
+                       "FROM $table WHERE n < 500), 'v')"}},
+    [RANK_OF_FIGURES] = {"`idemp_rank`", "SELECT id, rank FROM " RANKED, NULL,
+                         .built_in = {RANKS_BY("CAST(replace(substr(v, 2), ',', '') AS REAL)")}},
+    [RANK_OF_DATES] = {"`idemp_rank`", "SELECT id, rank FROM " RANKED, NULL,
+                       .built_in = {RANKS_BY("substr(v, 7) * 10000 + substr(v, 4) * 100 + v"),
+                                    RANKS_BY(
+                                        "substr(v, 7) || substr(v, 4, 2) || substr(v, 1, 2)")}},
 };

@@ -23,6 +23,14 @@ typedef enum {
   TINY_GROUPS,
   ROLLING_SMALL,
   ROLLING_LARGE,
+  RUNNING_MEDIAN,
+  DISTINCT_IN_GROUPS,
+  COUNTS,
+  TOP_TEN_BY_INDEX,
+  ONE_RANK,
+  FILTERED,
+  RANK_OF_FIGURES,
+  RANK_OF_DATES,
   /* These are for made-up tables and the flights. */
   WHOLE_ROWS,
   WHOLE_TOP_THREE,
@@ -31,7 +39,7 @@ typedef enum {
 
 /*
  * Queries read the view bench(id, v, g). In each, $table stands for the table's name, and $v and $g
- * for its columns', and $all for a list of them all.
+ * for its columns', and $all for a list of them all. A parameter is bound to the middle id.
  */
 typedef struct {
   const char *name;
@@ -43,6 +51,7 @@ typedef struct {
   const char *outcome; /* for a job that writes: the query for what it wrote */
   bool is_ordered;     /* whether the order of the rows is part of the result */
   bool needs_median;
+  bool reads_few_rows; /* so its times are given for the whole query */
 } JobSpec;
 
 extern const JobSpec jobs[JOBS];

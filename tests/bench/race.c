@@ -10,8 +10,8 @@
 /* The process itself, with SQLite's page cache, is not charged to the rows. */
 #define PROCESS_BYTES 8e6
 
-/* A small table is queried repeatedly, until this many rows have been read. */
-enum { MIN_ROWS_TIMED = 200000 };
+/* A quick query is run repeatedly, for this long. */
+#define MIN_SECONDS_TIMED 0.02
 
 /* With fewer rows than this, the process itself hides their memory. */
 enum { MIN_ROWS_WEIGHED = 5000000 };
@@ -104,13 +104,18 @@ static Run time_query(const void *argument) {
                 contender->source.table, order));
   }
   sqlite3_stmt *statement = prepare(db, fill_in_names(db, contender->query, contender->source));
+  if (sqlite3_bind_parameter_count(statement) > 0)
+    sqlite3_bind_int64(statement, 1, (sqlite3_int64)contender->rows / 2 + 1);
 
   Run result = {0};
-  size_t repeats = job->outcome ? 1 : (MIN_ROWS_TIMED + contender->rows - 1) / contender->rows;
+  int repeats = 0;
   double start = seconds_now();
-  for (size_t i = 0; i < repeats; i++)
+  do {
     read_every_row(statement, job, &result);
-  result.seconds = (seconds_now() - start) / (double)repeats;
+    repeats++;
+    result.seconds = seconds_now() - start;
+  } while (!job->outcome && result.seconds < MIN_SECONDS_TIMED);
+  result.seconds /= repeats;
   result.peak_bytes = peak_bytes_so_far();
   if (job->outcome) {
     read_every_row(prepare(db, job->outcome), job, &result);
@@ -124,8 +129,8 @@ static Run time_peer(const void *argument) {
   return time_in_duckdb(open_source(contender->source, false, false), &jobs[contender->job]);
 }
 
-/* Also brings the file into the system's cache. */
-static Run survey(const void *source) {
+/* The digest says whether keys need 64 bits. It also brings the file into the system's cache. */
+static Run count_rows(const void *source) {
   sqlite3_stmt *statement = prepare(
       open_source(*(const Source *)source, false, false),
       "SELECT count(*), max(v) - min(v) >= 2147483648 OR typeof(max(v)) != 'integer' FROM bench");
@@ -158,27 +163,36 @@ void print_race_heading(const char *title) {
   puts("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|");
 }
 
+static const char *time_text(const JobSpec *job, double seconds, double rows) {
+  return job->reads_few_rows ? sql("%.1f µs", seconds * 1e6) : sql("%.0f", seconds / rows * 1e9);
+}
+
 /* A mapped file counts as memory, and would hide ours. */
 static void print_race(const JobSpec *job, const char *input, uint64_t count, Run our,
                        double built_in, double floor, Run peer) {
   double rows = (double)count;
   double bytes = our.peak_bytes > PROCESS_BYTES ? (our.peak_bytes - PROCESS_BYTES) / rows : 0;
-  printf("| %s | %s | %s | %.0f | %.0f | %s | %.1fx | %s | %s | %s |\n", job->name, input,
-         sql("%,lld", (long long)count), our.seconds / rows * 1e9, built_in / rows * 1e9,
-         job->floor ? sql("%.0f", floor / rows * 1e9) : "", built_in / our.seconds,
-         job->floor ? sql("%.2fx", our.seconds / floor) : "",
+  double gain = built_in / our.seconds;
+  printf("| %s | %s | %s | %s | %s | ", job->name, input, sql("%,lld", (long long)count),
+         time_text(job, our.seconds, rows), time_text(job, built_in, rows));
+  printf("%s | %.*fx | %s | %s | %s |\n", job->floor ? time_text(job, floor, rows) : "",
+         gain < 2 ? 2 : 1, gain, job->floor ? sql("%.2fx", our.seconds / floor) : "",
          count < MIN_ROWS_WEIGHED || job->setup ? "" : sql("%.1f", bytes),
          peer.finished ? sql("%.0f", peer.seconds / rows * 1e9) : "");
 }
 
+bool can_race(Job job) {
+  const char *wanted = getenv("IDEMPERM_JOB");
+  return (!jobs[job].needs_median || sqlite3_compileoption_used("ENABLE_PERCENTILE")) &&
+         (!wanted || strstr(jobs[job].name, wanted));
+}
+
 void race(Job job, Source source, int rounds) {
   const JobSpec *spec = &jobs[job];
-  const char *wanted = getenv("IDEMPERM_JOB");
-  if ((spec->needs_median && !sqlite3_compileoption_used("ENABLE_PERCENTILE")) ||
-      (wanted && !strstr(spec->name, wanted)))
+  if (!can_race(job))
     return;
   fprintf(stderr, "%s on %s", spec->name, source.label);
-  Run facts = run_in_child(survey, &source, 0);
+  Run facts = run_in_child(count_rows, &source, 0);
   if (facts.rows == 0)
     FAIL("the table is empty");
   Contender ours = {job, source, (size_t)facts.rows, facts.digest, spec->ours, false};

@@ -14,10 +14,10 @@ typedef struct {
 
 void print_race_heading(const char *title);
 
-/*
- * Prints nothing if this SQLite cannot do the job, or if IDEMPERM_JOB is set and is not in its
- * name.
- */
+/* False if this SQLite cannot do the job, or if IDEMPERM_JOB is set and is not in its name. */
+bool can_race(Job job);
+
+/* Prints nothing unless can_race. */
 void race(Job job, Source source, int rounds);
 
 #endif

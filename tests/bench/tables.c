@@ -8,14 +8,20 @@ typedef struct {
   Recipe recipe;
 } Order;
 
-/* Prices run from 0.01 to 1000.00, and times over five years, in seconds. */
+/*
+ * Prices run from 0.01 to 1000.00, figures to $99,999.99, times over five years, and dates over
+ * thirty. The long prefixes are 'b', 'ab', 'aab' and so on.
+ */
 static Run fill_table(const void *argument) {
-  static const char *const types[] = {
-      [INTEGERS] = "INTEGER", [PRICES] = "REAL", [ISO_TIMES] = "TEXT"};
   static const char *const values[] = {
       [INTEGERS] = "?1",
       [PRICES] = "(abs(?1 % 100000) + 1) / 100.0",
-      [ISO_TIMES] = "datetime(1600000000 + abs(?1 % 157680000), 'unixepoch')"};
+      [ISO_TIMES] = "datetime(1600000000 + abs(?1 % 157680000), 'unixepoch')",
+      [WORDS] = "char(97 + (?1 & 15), 97 + (?1 >> 4 & 15), 97 + (?1 >> 8 & 15), "
+                "97 + (?1 >> 12 & 15), 97 + (?1 >> 16 & 15), 97 + (?1 >> 20 & 15))",
+      [FIGURES] = "printf('$%,d.%02d', abs(?1 / 100 % 100000), abs(?1 % 100))",
+      [DAY_FIRST_DATES] = "strftime('%d/%m/%Y', 2451545 + abs(?1 % 10957))",
+      [LONG_PREFIXES] = "replace(hex(zeroblob(last_insert_rowid())), '00', 'a') || 'b'"};
   const Order *order = argument;
   Recipe recipe = order->recipe;
   Random random = {1};
@@ -25,7 +31,10 @@ static Run fill_table(const void *argument) {
   sqlite3 *db = open_db(order->path);
   run(db,
       sql("PRAGMA journal_mode = OFF; PRAGMA synchronous = FULL; BEGIN; CREATE TABLE t(v %s%s%s)",
-          types[recipe.keys], recipe.names ? ", g TEXT" : "",
+          recipe.keys == INTEGERS ? "INTEGER"
+          : recipe.keys == PRICES ? "REAL"
+                                  : "TEXT",
+          recipe.names ? ", g TEXT" : "",
           recipe.has_four_columns ? ", price REAL, n INTEGER" : ""));
   sqlite3_stmt *insert =
       prepare(db, sql("INSERT INTO t VALUES(%s%s%s)", values[recipe.keys],
@@ -37,7 +46,7 @@ static Run fill_table(const void *argument) {
       sqlite3_bind_int(insert, 2, (int)random_below(&random, recipe.names));
     CHECK(sqlite3_step(insert) == SQLITE_DONE && sqlite3_reset(insert) == SQLITE_OK);
   }
-  run(db, "COMMIT");
+  run(db, recipe.has_index ? "CREATE INDEX by_v ON t(v); COMMIT" : "COMMIT");
   free(keys);
   return (Run){0};
 }

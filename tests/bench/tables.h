@@ -8,10 +8,11 @@
 
 typedef struct {
   size_t rows;
-  enum { INTEGERS, PRICES, ISO_TIMES } keys;
+  enum { INTEGERS, PRICES, ISO_TIMES, WORDS, FIGURES, DAY_FIRST_DATES, LONG_PREFIXES } keys;
   Shape shape;  /* of integers */
   size_t names; /* how many distinct ones; 0 for no such column */
   bool has_four_columns;
+  bool has_index; /* on v */
 } Recipe;
 
 /* Both work in a child, so that later children inherit none of their memory. */
