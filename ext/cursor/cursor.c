@@ -210,8 +210,7 @@ static int argument_column(const Cursor *cursor, sqlite3_context *context, int a
                            argument + 1));
 }
 
-int idemp_cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
-  const Cursor *cursor = (Cursor *)base;
+static NEVER_INLINED int any_column(const Cursor *cursor, sqlite3_context *context, int column) {
   const IndexedResult *rows = cursor->kept.rows;
   const TableFunction *function = rows->function;
   if (column >= function->column_count) {
@@ -220,6 +219,17 @@ int idemp_cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int
     column = function->column_count;
   }
   result_value(context, function->cell(rows->result, column, selection_place(&cursor->selection)));
+  return SQLITE_OK;
+}
+
+int idemp_cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
+  const Cursor *cursor = (Cursor *)base;
+  const IndexedResult *rows = cursor->kept.rows;
+  const TableFunction *function = rows->function;
+  if (column >= function->column_count || !function->columns[column].integer_at)
+    return any_column(cursor, context, column);
+  sqlite3_result_int64(context, function->columns[column].integer_at(
+                                    rows->result, selection_place(&cursor->selection)));
   return SQLITE_OK;
 }
 

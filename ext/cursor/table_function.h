@@ -24,12 +24,16 @@ static inline bool never_falls(ResultKind kind) {
   return kind == COLUMN_PLACE || kind == COLUMN_RISING;
 }
 
+struct Result;
+
 typedef struct {
   const char *name;
   ResultKind kind;
   TopUnit top_unit;    /* the rows that an upper bound on it leaves */
   Affinity affinity;   /* of a COLUMN_SOURCE */
   Collation collation; /* its own; COLLATIONS for a custom one */
+  /* May be NULL. A shorter way to the same as `cell`, for the columns that are read most. */
+  int64_t (*integer_at)(const struct Result *result, size_t place);
 } ResultColumn;
 
 /* Otherwise a comparison takes the affinity of its other side, which SQLite does not tell. */
@@ -38,7 +42,7 @@ static inline bool compares_as_number(const ResultColumn *column) {
 }
 
 /* The first member of each function's own result. The cursor frees its arrays. */
-typedef struct {
+typedef struct Result {
   size_t count;
   Runs *sections; /* NULL for just one */
   Omissions omissions;

@@ -51,37 +51,24 @@ static int compute_rank(Call *call, const Demand *demand, Result *result) {
   return rc;
 }
 
-static Value id_cell(const Ranked *ranked, int column, size_t place) {
-  (void)column;
-  const int64_t *order = ranked->result.order;
-  return ranked->ids.stored.keys.count ? value_in_order(&ranked->ids.stored, order, place)
-                                       : integer_value(id_at(&ranked->ids, row_of(order[place])));
+static int64_t id_at_place(const Result *result, size_t place) {
+  const Ids *ids = &((const Ranked *)result)->ids;
+  if (place + PREFETCH_PLACES < ids->stored.keys.count)
+    prefetch_key(&ids->stored.keys, result->order[place + PREFETCH_PLACES]);
+  return id_at(ids, row_of(result->order[place]));
 }
 
-static Value value_cell(const Ranked *ranked, int column, size_t place) {
-  (void)column;
-  return value_in_order(&ranked->values, ranked->result.order, place);
+static int64_t rank_at_place(const Result *result, size_t place) {
+  return rank_value(RANK, standing_at(result, RANK, place)).integer;
 }
 
-static Value plain_rank_cell(const Ranked *ranked, int column, size_t place) {
-  (void)column;
-  return rank_value(RANK, standing_at(&ranked->result, RANK, place));
-}
-
-static Value any_rank_cell(const Ranked *ranked, int column, size_t place) {
-  RankKind kind = (RankKind)(column - FIRST_RANK);
-  return rank_value(kind, standing_at(&ranked->result, kind, place));
-}
-
-/* The commonest columns have functions of their own, which take a third of the instructions. */
 static Value rank_cell(const Result *result, int column, size_t place) {
-  static Value (*const cells[])(const Ranked *, int,
-                                size_t) = {[RANK_ID] = id_cell,
-                                           [RANK_VALUE] = value_cell,
-                                           [FIRST_RANK + ROW_NUMBER] = any_rank_cell,
-                                           [FIRST_RANK + RANK] = plain_rank_cell};
-  return (column <= FIRST_RANK + RANK ? cells[column] : any_rank_cell)((const Ranked *)result,
-                                                                       column, place);
+  if (column == RANK_ID)
+    return integer_value(id_at_place(result, place));
+  if (column == RANK_VALUE)
+    return value_in_order(&((const Ranked *)result)->values, result->order, place);
+  RankKind kind = (RankKind)(column - FIRST_RANK);
+  return rank_value(kind, standing_at(result, kind, place));
 }
 
 static void release_ranked(Result *result) {
@@ -91,10 +78,10 @@ static void release_ranked(Result *result) {
 }
 
 static const ResultColumn rank_columns[RANK_COLUMNS] = {
-    {"id", .kind = COLUMN_ID},
+    {"id", .kind = COLUMN_ID, .integer_at = id_at_place},
     {"value", .kind = COLUMN_VALUE},
     {"row_number", COLUMN_PLACE, .top_unit = FIRST_ROWS},
-    {"rank", COLUMN_RISING, .top_unit = FIRST_RANKS},
+    {"rank", COLUMN_RISING, .top_unit = FIRST_RANKS, .integer_at = rank_at_place},
     {"dense_rank", COLUMN_RISING, .top_unit = FIRST_CLASSES},
     {"max_rank", COLUMN_RISING, .top_unit = FIRST_ROWS},
     {"avg_rank", .kind = COLUMN_REAL},

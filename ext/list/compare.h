@@ -3,6 +3,7 @@
 #define IDEMP_LIST_COMPARE_H
 
 #include "host/value.h"
+#include "sort/reals.h"
 
 /*
  * BINARY compares text in the database's encoding, and the others in UTF-8. UINT is that of
@@ -54,19 +55,6 @@ static inline int compare_values(Value a, Value b, Collation collation) {
   if (a.type == SQLITE_INTEGER && b.type == SQLITE_INTEGER)
     return (a.integer > b.integer) - (a.integer < b.integer);
   return idemp_compare_values(a, b, collation);
-}
-
-/* An integer that orders as the REAL does, but for -0.0, which is below 0.0. */
-static inline int64_t key_of_real(double real) {
-  int64_t bits;
-  memcpy(&bits, &real, sizeof bits);
-  return bits < 0 ? bits ^ INT64_MAX : bits;
-}
-
-static inline double real_of_key(int64_t key) {
-  double real;
-  memcpy(&real, &(int64_t){key < 0 ? key ^ INT64_MAX : key}, sizeof real);
-  return real;
 }
 
 /* What rounding an integer to a REAL loses: at most 1,024 either way. */

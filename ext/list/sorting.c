@@ -1,7 +1,10 @@
 #include "list/sorting.h"
 
 #include "list/sort_key.h"
-#include "sort/strings.h"
+#include "sort/prefixes.h"
+
+/* The strings of fewer rows are found in the cache. */
+enum { PREFIXES_MIN_ROWS = 1 << 16 };
 
 /* A Sorter with scratch from SQLite, which stops when its call is interrupted. */
 typedef struct {
@@ -52,10 +55,45 @@ int idemp_column_sort(Call *call, Column *column, Direction direction) {
   return idemp_keys_add_nulls(call, keys, null_count, direction.nulls == NULLS_LAST);
 }
 
+static bool mostly_ties(const int64_t *order, size_t n) {
+  size_t classes = 0;
+  for (size_t place = 0; place < n; place++)
+    classes += begins_class(order[place]);
+  return classes < n / 4;
+}
+
+static int then_by_cells(Sorter *sorter, const Column *column, bool descending, bool breaks_ties,
+                         int64_t *order) {
+  size_t n = column->keys.count;
+  Strings cells = {column->cells.bytes + column->keys.base, column->keys.data, descending};
+  bool is_settled = false;
+  if (breaks_ties && n >= PREFIXES_MIN_ROWS && mostly_ties(order, n)) {
+    int64_t *prefixes = idemp_allocate_filled_array(n, sizeof *prefixes);
+    if (!prefixes)
+      return SQLITE_NOMEM;
+    is_settled =
+        idemp_prefix_keys(sorter, cells, column->cells.bytes + column->cells.size, n, prefixes);
+    if (!watch_stops(sorter->watch, 0))
+      idemp_then_by(sorter, (RankKey){prefixes, KEY_INT64, descending}, order, n);
+    sqlite3_free(prefixes);
+  }
+  if (!is_settled)
+    idemp_then_by_strings(sorter, cells, order, n);
+  return SQLITE_OK;
+}
+
+static RankKey rank_key_of(const Column *column, bool descending) {
+  RankKey key = {column->keys.data, KEY_INT32, descending};
+  if (column->keys.wide)
+    key.type = column->form == REAL_KEYS ? KEY_REAL : KEY_INT64;
+  return key;
+}
+
 static int order_by_keys(Call *call, const Column *column, Direction direction, int64_t **order) {
   const Keys *keys = &column->keys;
   size_t n = keys->count;
-  bool is_first_key = !*order;
+  bool breaks_ties = *order != NULL;
+  bool is_first_key = !breaks_ties;
   if (is_first_key)
     *order = idemp_allocate_filled_array(n, sizeof(int64_t));
   CallSorter sorting;
@@ -68,50 +106,51 @@ static int order_by_keys(Call *call, const Column *column, Direction direction, 
     (is_first_key ? idemp_order_by : idemp_then_by)(&sorting.sorter, is_null, *order, n);
     is_first_key = false;
   }
+  int rc = SQLITE_OK;
   if (column->cells.size > 0) {
     if (is_first_key)
       order_as_tied(*order, n);
-    Strings cells = {column->cells.bytes + keys->base, keys->data, direction.descending};
-    idemp_then_by_strings(&sorting.sorter, cells, *order, n);
+    rc = then_by_cells(&sorting.sorter, column, direction.descending, breaks_ties, *order);
   } else {
-    RankKey value = {keys->data, keys->wide ? KEY_INT64 : KEY_INT32, direction.descending};
-    (is_first_key ? idemp_order_by : idemp_then_by)(&sorting.sorter, value, *order, n);
+    (is_first_key ? idemp_order_by : idemp_then_by)(
+        &sorting.sorter, rank_key_of(column, direction.descending), *order, n);
   }
-  return end_sorting(&sorting);
+  int interrupted = end_sorting(&sorting);
+  return rc == SQLITE_OK ? interrupted : rc;
 }
 
-static int spell_column(Call *call, const Column *column, Column *spelled) {
-  Buffer spelling = {0};
+static int encode_column(Call *call, const Column *column, Column *encoded) {
+  Buffer sort_key = {0};
   size_t steps = 0;
   int rc = SQLITE_OK;
   for (size_t row = 0; row < column->keys.count && rc == SQLITE_OK; row++) {
     Value value = value_at(column, row);
-    spelling.size = 0;
-    rc = idemp_encode(&spelling, value, column->collation);
+    sort_key.size = 0;
+    rc = idemp_encode(&sort_key, value, column->collation);
     if (value.type != SQLITE_NULL)
-      value = bytes_value(SQLITE_BLOB, 0, spelling.bytes, spelling.size);
+      value = bytes_value(SQLITE_BLOB, 0, sort_key.bytes, sort_key.size);
     if (rc == SQLITE_OK)
-      rc = append_value(call, spelled, value);
+      rc = append_value(call, encoded, value);
     if (rc == SQLITE_OK)
       rc = poll_after_value(call, &steps, value);
   }
-  buffer_free(&spelling);
+  buffer_free(&sort_key);
   return rc;
 }
 
 /*
  * Cells of text and BLOBs are in BINARY order as they stand. Any others are ordered by their
- * spellings.
+ * sort keys.
  */
 int idemp_column_order(Call *call, const Column *column, Direction direction, int64_t **order) {
   if (column->form != CELL_KEYS ||
       (column->collation == COLLATE_BINARY && !column->has_numeric_cells))
     return order_by_keys(call, column, direction, order);
-  Column spelled = {0};
-  int rc = spell_column(call, column, &spelled);
+  Column encoded = {0};
+  int rc = encode_column(call, column, &encoded);
   if (rc == SQLITE_OK)
-    rc = order_by_keys(call, &spelled, direction, order);
-  idemp_column_free(&spelled);
+    rc = order_by_keys(call, &encoded, direction, order);
+  idemp_column_free(&encoded);
   return rc;
 }
 

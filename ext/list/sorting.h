@@ -28,11 +28,15 @@ int idemp_column_order(Call *call, const Column *column, Direction direction, in
 /* An order visits the rows at random, so their values are fetched this many places ahead. */
 enum { PREFETCH_PLACES = 16 };
 
+ONLY_PREFETCHES static inline void prefetch_key(const Keys *keys, int64_t element) {
+  PREFETCH((const char *)keys->data + row_of(element) * key_size(keys));
+}
+
 /* For a caller that goes on to the next place. */
 static inline Value value_in_order(const Column *column, const int64_t *order, size_t place) {
   const Keys *keys = &column->keys;
   if (place + PREFETCH_PLACES < keys->count) {
-    PREFETCH((const char *)keys->data + row_of(order[place + PREFETCH_PLACES]) * key_size(keys));
+    prefetch_key(keys, order[place + PREFETCH_PLACES]);
     if (column->cells.bytes)
       PREFETCH(column->cells.bytes + key_at(keys, row_of(order[place + PREFETCH_PLACES / 2])));
   }

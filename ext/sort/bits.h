@@ -9,7 +9,10 @@
 #define PREFETCH(address) __builtin_prefetch(address)
 /* GCC drops a call of a function that does nothing but prefetch, unless it is inlined first. */
 #define ONLY_PREFETCHES __attribute__((always_inline))
+/* For the slow half of a function, so that the fast half need not save registers. */
+#define NEVER_INLINED __attribute__((noinline))
 #else
+#define NEVER_INLINED
 #define PREFETCH(address) ((void)(address))
 #define ONLY_PREFETCHES
 #endif

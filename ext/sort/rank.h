@@ -12,7 +12,12 @@
 /* One key for each row. */
 typedef struct {
   const void *data;
-  enum { KEY_BIT, KEY_INT32, KEY_INT64 } type; /* bits lie in uint64_t words, lowest first */
+  enum {
+    KEY_BIT, /* in uint64_t words, lowest first */
+    KEY_INT32,
+    KEY_INT64,
+    KEY_REAL /* an int64_t from key_of_real, but never that of -0.0 */
+  } type;
   bool descending;
 } RankKey;
 

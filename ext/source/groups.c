@@ -15,7 +15,7 @@ enum {
 typedef struct {
   uint32_t length;
   uint32_t group;
-} SpellingTrailer;
+} KeyTrailer;
 
 static int double_slots(Groups *groups) {
   size_t slot_count = groups->slots ? 2 * groups->slot_count : FIRST_SLOT_COUNT;
@@ -28,10 +28,10 @@ static int double_slots(Groups *groups) {
   if (!groups->slots)
     sqlite3_randomness(sizeof groups->seed, groups->seed);
   for (size_t old = 0; groups->slots && old < groups->slot_count; old++) {
-    if (!groups->slots[old].spelling_end)
+    if (!groups->slots[old].key_end)
       continue;
     size_t i = groups->slots[old].hash;
-    while (slots[i & (slot_count - 1)].spelling_end)
+    while (slots[i & (slot_count - 1)].key_end)
       i++;
     slots[i & (slot_count - 1)] = groups->slots[old];
   }
@@ -45,87 +45,90 @@ static int make_room(Groups *groups) {
   return groups->count < groups->slot_count / 2 ? SQLITE_OK : double_slots(groups);
 }
 
-static SpellingTrailer trailer_of(const Groups *groups, const GroupSlot *slot) {
-  SpellingTrailer trailer;
-  memcpy(&trailer, groups->spellings.bytes + slot->spelling_end, sizeof trailer);
+static KeyTrailer trailer_of(const Groups *groups, const GroupSlot *slot) {
+  KeyTrailer trailer;
+  memcpy(&trailer, groups->sort_keys.bytes + slot->key_end, sizeof trailer);
   return trailer;
 }
 
-/* The slot that has the spelling, or else the empty one that it would take. */
-static inline GroupSlot *slot_for(const Groups *groups, String spelling, uint32_t hash) {
+/* The slot that has the key, or else the empty one that it would take. */
+static inline GroupSlot *slot_for(const Groups *groups, String key, uint32_t hash) {
   for (size_t i = hash;; i++) {
     GroupSlot *slot = &groups->slots[i & (groups->slot_count - 1)];
-    const unsigned char *end = groups->spellings.bytes + slot->spelling_end;
-    if (!slot->spelling_end ||
-        (slot->hash == hash && trailer_of(groups, slot).length == spelling.size &&
-         memcmp(end - spelling.size, spelling.bytes, spelling.size) == 0))
+    const unsigned char *end = groups->sort_keys.bytes + slot->key_end;
+    if (!slot->key_end || (slot->hash == hash && trailer_of(groups, slot).length == key.size &&
+                           memcmp(end - key.size, key.bytes, key.size) == 0))
       return slot;
   }
 }
 
-static uint32_t hash_of(const Groups *groups, String spelling) {
-  return (uint32_t)siphash(groups->seed, spelling.bytes, spelling.size);
+static uint32_t hash_of(const Groups *groups, String key) {
+  return (uint32_t)siphash(groups->seed, key.bytes, key.size);
 }
 
-/* Looks up the spelling that runs from `start` to the end, and keeps it only if it is new. */
+/* Looks up the key that runs from `start` to the end, and keeps it only if it is new. */
 static int find_or_add_group(Groups *groups, size_t start, uint32_t *group) {
-  String spelling = {groups->spellings.bytes + start, groups->spellings.size - start};
-  uint32_t hash = hash_of(groups, spelling);
-  GroupSlot *slot = slot_for(groups, spelling, hash);
-  if (slot->spelling_end) {
-    groups->spellings.size = start;
+  String key = {groups->sort_keys.bytes + start, groups->sort_keys.size - start};
+  uint32_t hash = hash_of(groups, key);
+  GroupSlot *slot = slot_for(groups, key, hash);
+  if (slot->key_end) {
+    groups->sort_keys.size = start;
     *group = trailer_of(groups, slot).group;
     return SQLITE_OK;
   }
 
-  SpellingTrailer trailer = {(uint32_t)spelling.size, groups->count};
-  if (buffer_append(&groups->spellings, &trailer, sizeof trailer) != SQLITE_OK)
+  KeyTrailer trailer = {(uint32_t)key.size, groups->count};
+  if (buffer_append(&groups->sort_keys, &trailer, sizeof trailer) != SQLITE_OK)
     return SQLITE_NOMEM;
   *group = groups->count++;
-  *slot = (GroupSlot){hash, (uint32_t)(start + spelling.size)};
+  *slot = (GroupSlot){hash, (uint32_t)(start + key.size)};
   return SQLITE_OK;
 }
 
-int idemp_groups_add(Groups *groups, String spelling) {
-  size_t start = groups->spellings.size;
+int idemp_groups_add(Groups *groups, String key) {
+  size_t start = groups->sort_keys.size;
   int rc = make_room(groups);
   if (rc == SQLITE_OK)
-    rc = buffer_append(&groups->spellings, spelling.bytes, spelling.size);
+    rc = buffer_append(&groups->sort_keys, key.bytes, key.size);
   return rc == SQLITE_OK ? find_or_add_group(groups, start, &(uint32_t){0}) : rc;
 }
 
-bool idemp_groups_hold(const Groups *groups, String spelling) {
-  return slot_for(groups, spelling, hash_of(groups, spelling))->spelling_end != 0;
+bool idemp_groups_hold(const Groups *groups, String key) {
+  return slot_for(groups, key, hash_of(groups, key))->key_end != 0;
 }
 
-static int look_up_spelling(Call *call, Groups *groups, const Value *values,
+static int look_up_sort_key(Call *call, Groups *groups, const Value *values,
                             const Collation *collations, int count, uint32_t *group) {
   int rc = SQLITE_OK;
-  size_t start = groups->spellings.size;
+  size_t start = groups->sort_keys.size;
   for (int i = 0; i < count && rc == SQLITE_OK; i++) {
     Value value = values[i];
     if (collations[i] != COLLATE_BINARY)
       rc = convert_text(call, &value, SQLITE_UTF8);
     if (rc == SQLITE_OK)
-      rc = idemp_encode(&groups->spellings, value, collations[i]);
+      rc = idemp_encode(&groups->sort_keys, value, collations[i]);
   }
   return rc == SQLITE_OK ? find_or_add_group(groups, start, group) : rc;
 }
 
-/* Bytes are read from both ends, which covers them all with no loop. */
+static uint64_t load_two(const unsigned char *high, const unsigned char *low) {
+  uint32_t halves[2];
+  memcpy(&halves[0], high, sizeof *halves);
+  memcpy(&halves[1], low, sizeof *halves);
+  return (uint64_t)halves[0] << 32 | halves[1];
+}
+
+/* Overlapping reads cover 4 to 16 bytes, with no branch on a size that changes from row to row. */
 static RecentValue recent_value_of(Value value) {
   RecentValue recent = {.type = value.type, .size = (uint16_t)value.size};
   const unsigned char *bytes = value.bytes;
   if (is_number(value)) {
     recent.words[0] = (uint64_t)value.integer;
-  } else if (value.size >= sizeof(uint64_t)) {
-    memcpy(&recent.words[0], bytes, sizeof(uint64_t));
-    memcpy(&recent.words[1], bytes + value.size - sizeof(uint64_t), sizeof(uint64_t));
   } else if (value.size >= sizeof(uint32_t)) {
-    uint32_t ends[2];
-    memcpy(&ends[0], bytes, sizeof *ends);
-    memcpy(&ends[1], bytes + value.size - sizeof *ends, sizeof *ends);
-    recent.words[0] = (uint64_t)ends[0] << 32 | ends[1];
+    const unsigned char *last = bytes + value.size - sizeof(uint32_t);
+    size_t inward = value.size >= 8 ? sizeof(uint32_t) : 0;
+    recent.words[0] = load_two(bytes, last);
+    recent.words[1] = load_two(last - inward, bytes + inward);
   } else if (value.size > 0) {
     recent.words[0] =
         (uint64_t)bytes[0] << 16 | (uint64_t)bytes[value.size / 2] << 8 | bytes[value.size - 1];
@@ -133,31 +136,42 @@ static RecentValue recent_value_of(Value value) {
   return recent;
 }
 
+static inline bool is_same_value(const RecentValue *a, const RecentValue *b) {
+  return a->words[0] == b->words[0] && a->words[1] == b->words[1] && a->type == b->type &&
+         a->size == b->size;
+}
+
 int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collation *collations,
                    int count, uint32_t *group) {
   if (make_room(groups) != SQLITE_OK)
     return SQLITE_NOMEM;
   if (count > 1 || values->size > sizeof groups->recent->words)
-    return look_up_spelling(call, groups, values, collations, count, group);
+    return look_up_sort_key(call, groups, values, collations, count, group);
 
   const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
   RecentValue wanted = recent_value_of(*values);
-  uint64_t hash =
-      ((wanted.words[0] * golden_ratio >> 32) + wanted.words[0] + wanted.words[1]) * golden_ratio;
-  RecentValue *recent = &groups->recent[(hash >> 32) * groups->recent_count >> 32];
-  if (recent->words[0] != wanted.words[0] || recent->words[1] != wanted.words[1] ||
-      recent->type != wanted.type || recent->size != wanted.size) {
-    int rc = look_up_spelling(call, groups, values, collations, 1, &wanted.group);
+  uint64_t hash = mix_word(wanted.words[0] * golden_ratio, wanted.words[1]) * golden_ratio;
+  size_t i = (size_t)((hash >> 32) * groups->recent_count >> 32);
+  RecentValue *recent = &groups->recent[i];
+  RecentValue *older = &groups->recent[i ^ 1]; /* where a value goes that is evicted */
+  if (is_same_value(recent, &wanted)) {
+    *group = recent->group;
+  } else if (is_same_value(older, &wanted)) {
+    *group = older->group;
+  } else {
+    int rc = look_up_sort_key(call, groups, values, collations, 1, group);
     if (rc != SQLITE_OK)
       return rc;
+    wanted.group = *group;
+    if (recent->type)
+      *older = *recent;
     *recent = wanted;
   }
-  *group = recent->group;
   return SQLITE_OK;
 }
 
 void idemp_groups_free(Groups *groups) {
   sqlite3_free(groups->recent);
   sqlite3_free(groups->slots);
-  buffer_free(&groups->spellings);
+  buffer_free(&groups->sort_keys);
 }

@@ -1,8 +1,8 @@
 /*
  * Numbers the groups of PARTITION BY, from 0 in order of first appearance.
  *
- * The spellings of each row's values go in a hash table with a random seed. A lone short value is
- * first looked for among the recent ones, as it stands, which saves spelling and hashing it.
+ * The sort keys of each row's values go in a hash table with a random seed. A lone short value is
+ * first looked for among the recent ones, as it stands, which saves encoding and hashing it.
  */
 #ifndef IDEMP_SOURCE_GROUPS_H
 #define IDEMP_SOURCE_GROUPS_H
@@ -12,7 +12,7 @@
 
 typedef struct {
   uint32_t hash;
-  uint32_t spelling_end; /* 0 in an empty slot */
+  uint32_t key_end; /* 0 in an empty slot */
 } GroupSlot;
 
 typedef struct {
@@ -30,15 +30,15 @@ typedef struct {
   RecentValue *recent;
   size_t recent_count; /* a power of two */
   uint32_t count;
-  Buffer spellings; /* each followed by its length and its group's number */
+  Buffer sort_keys; /* each followed by its length and its group's number */
 } Groups;
 
 int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collation *collations,
                    int count, uint32_t *group);
 
-/* These use it as a set of spellings. The second needs one that is not empty. */
-int idemp_groups_add(Groups *groups, String spelling);
-bool idemp_groups_hold(const Groups *groups, String spelling);
+/* These use it as a set of sort keys. The second needs one that is not empty. */
+int idemp_groups_add(Groups *groups, String key);
+bool idemp_groups_hold(const Groups *groups, String key);
 
 void idemp_groups_free(Groups *groups);
 
