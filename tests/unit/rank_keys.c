@@ -67,7 +67,7 @@ int main(void) {
               "INSERT INTO t SELECT i, i %% 7, nullif(i * 7919 %% 901 - 400, 3) / 100.0, "
               "i %% 9 * 0.1, 'team ' || nullif(i * 31 %% 5003, 9), "
               "char(65 + i %% 3 * 16) || ' and so on ' || (i * 31 %% 5003) FROM s;"
-              "CREATE VIEW some AS SELECT * FROM t LIMIT 3000",
+              "CREATE TABLE some AS SELECT * FROM t LIMIT 3000",
               ROWS));
   expect_order(db, "price", "some");
   expect_order(db, "few, price DESC", "some");
