@@ -1,7 +1,7 @@
 #include "cursor/selection.h"
 
 #include "host/quote.h"
-#include "reading/figures.h"
+#include "reading/cell.h"
 #include "reading/numeral.h"
 #include "source/collation.h"
 
@@ -361,8 +361,9 @@ static int refuse_year_among_dates(Call *call, IndexedResult *rows, int year) {
   for (size_t place = 0; place < rows->result->count && cell.type == SQLITE_NULL; place++)
     cell = cell_at(rows, value_column_of(rows->function), place);
   int rc = convert_text(call, &cell, SQLITE_UTF8);
-  rows->lacks_dates =
-      rc != SQLITE_OK || cell.type != SQLITE_TEXT || idemp_figure_of(cell) != AN_ISO_DATE;
+  Cell parsed;
+  idemp_cell_parse(rc == SQLITE_OK ? cell : null_value(), &parsed);
+  rows->lacks_dates = parsed.category != ISO_CELL;
   if (rows->lacks_dates)
     return rc;
   return idemp_fail(

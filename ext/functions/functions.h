@@ -6,6 +6,7 @@
 #include "host/sql_function.h"
 
 extern const SqlFunction idemp_collect_functions[];
+extern const SqlFunction idemp_figure_functions[];
 extern const SqlFunction idemp_list_functions[];
 extern const SqlFunction idemp_ntile_functions[];
 extern const SqlFunction idemp_paper_functions[];

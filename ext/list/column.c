@@ -3,6 +3,8 @@
 #include "sort/strings.h"
 
 Value idemp_cell_at(const Column *column, size_t row) {
+  if (column->form == TIME_KEYS)
+    return idemp_time_of_key(column->shape, key_at(&column->keys, row));
   String cell = string_at(column->cells.bytes + key_at(&column->keys, row));
   Value value = bytes_value(cell.bytes[0], column->encoding, cell.bytes + 1, cell.size - 1);
   if (is_number(value))
@@ -44,11 +46,30 @@ static int change_form(Call *call, Column *column, KeyForm form) {
   return rc;
 }
 
+/* The first value gives the shape, if it has one. */
+static int try_time_keys(Column *column, Value value) {
+  TimeShape shape;
+  if (column->keys.count > column->keys.null_count || !idemp_time_shape_of(value, &shape))
+    return SQLITE_OK;
+  column->shape = sqlite3_malloc(sizeof shape);
+  if (!column->shape)
+    return SQLITE_NOMEM;
+  *column->shape = shape;
+  column->form = TIME_KEYS;
+  return SQLITE_OK;
+}
+
 int idemp_column_append(Call *call, Column *column, Value value) {
   if (value.type == SQLITE_NULL)
     return idemp_keys_append_null(call, &column->keys);
-  int rc = SQLITE_OK;
-  if (column->form == INTEGER_KEYS)
+  int rc = column->packs_times && column->form == INTEGER_KEYS ? try_time_keys(column, value)
+                                                               : SQLITE_OK;
+  int64_t key = 0;
+  if (column->form == TIME_KEYS && idemp_key_of_time(column->shape, value, &key))
+    return append_key(call, &column->keys, key);
+  if (column->form == TIME_KEYS)
+    rc = change_form(call, column, CELL_KEYS);
+  if (rc == SQLITE_OK && column->form == INTEGER_KEYS)
     rc = change_form(call, column, has_real_key(value) ? REAL_KEYS : CELL_KEYS);
   if (value.type == SQLITE_INTEGER && !column->keeps_types && excess_over_real(value.integer) == 0)
     value = real_value((double)value.integer);
@@ -63,5 +84,6 @@ int idemp_column_append(Call *call, Column *column, Value value) {
 void idemp_column_free(Column *column) {
   idemp_keys_free(&column->keys);
   buffer_free(&column->cells);
+  sqlite3_free(column->shape);
   *column = (Column){0};
 }

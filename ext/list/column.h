@@ -8,6 +8,7 @@
 #include "host/buffer.h"
 #include "list/compare.h"
 #include "list/keys.h"
+#include "list/times.h"
 
 /* A cell's offset must fit in a narrow key, and all of them in one block of SQLite's allocator. */
 #ifndef IDEMP_MAX_CELL_BYTES
@@ -18,13 +19,16 @@ typedef enum {
   INTEGER_KEYS, /* the values themselves */
   REAL_KEYS,    /* see key_of_real */
   CELL_KEYS,    /* offsets of strings (see sort/strings.h), each a type and then the value */
+  TIME_KEYS,    /* ISO text of one shape; see list/times.h */
 } KeyForm;
 
 typedef struct {
   Keys keys;
   KeyForm form;
   bool keeps_types; /* otherwise, beside REALs, an INTEGER becomes the REAL that equals it */
+  bool packs_times; /* it may take the form TIME_KEYS */
   Collation collation;
+  TimeShape *shape; /* of TIME_KEYS */
 
   Buffer cells;
   bool has_numeric_cells;
@@ -33,6 +37,7 @@ typedef struct {
 
 Value idemp_cell_at(const Column *column, size_t row);
 
+/* Of the values of TIME_KEYS, only the last two stay valid. */
 static inline Value value_at(const Column *column, size_t row) {
   if (is_null_at(&column->keys, row))
     return null_value();
@@ -100,8 +105,10 @@ static inline void drop_last_value(Column *column) {
 
 /* An empty column that holds values as this one does. */
 static inline Column column_like(const Column *column) {
-  return (Column){
-      .form = column->form, .keeps_types = column->keeps_types, .collation = column->collation};
+  return (Column){.form = column->form == TIME_KEYS ? INTEGER_KEYS : column->form,
+                  .keeps_types = column->keeps_types,
+                  .packs_times = column->packs_times,
+                  .collation = column->collation};
 }
 
 /* Takes a column out of its place, so that it outlives that. */

@@ -1,121 +1,172 @@
-/* Remedies work on the text, and never by arithmetic or CAST, which would turn a blank into 0. */
 #include "reading/advice.h"
 
 #include "host/quote.h"
-#include "reading/numeral.h"
 
-const char *idemp_describe(Value value) {
-  static const char *const descriptions[] = {
-      [A_WORD] = "which is not a number",
-      [AN_ISO_DATE] = "which is a date or time, not a number",
-      [A_LOCAL_DATE] = "which is a date or time that text order would misplace",
-      [AN_AMOUNT] = "which is a formatted number that text order would misplace",
-      [LONG_DIGITS] = "which has more digits than a 64-bit integer",
-  };
-  return descriptions[value.type == SQLITE_TEXT ? idemp_figure_of(value) : A_WORD];
+#include <assert.h>
+
+static const struct {
+  const char *cause;  /* follows "which" */
+  const char *beside; /* precedes the second sample */
+  const char *aim;    /* of the offer, if there is just one reading */
+} objections[] = {
+    [AMONG_AMOUNTS] = {"is not a number", "beside numbers such as",
+                       "to make all that is no number NULL"},
+    [AMONG_DATES] = {"is not a date", "beside dates such as", "to make all that is no date NULL"},
+    [NOT_A_VALUE] = {"is neither a number nor text"},
+    [UNLIKE_AMOUNTS] = {"is in another currency, unit or scale", "beside"},
+    [UNLIKE_DATES] = {"mixes dates with times of day", "beside"},
+    [VAGUE_DATE] = {"is no whole date or time of day: it has a two-digit year, a part missing, a "
+                    "zone's name or more than 23 hours"},
+    [NO_COMMON_MARK] = {"has a decimal comma", "beside the decimal point of"},
+    [NO_COMMON_ORDER] = {"has the month first", "beside the day first in"},
+    [MALFORMED_AMOUNT] = {"is not a number", .aim = "to make all that is no number NULL"},
+    [NO_SUCH_DATE] = {"is a day or a time that does not exist",
+                      .aim = "to make all that is no date NULL"},
+    [TOO_MANY_DIGITS] = {"has more digits than a 64-bit integer", .aim = "if 15 digits are enough"},
+    [UNEVEN_UNITS] = {"has a unit that is not after a space in every row", "beside",
+                      "if all are in that unit"},
+    [REAL_AMONG_COMMAS] = {"SQLite may have made of text whose '.' separated thousands",
+                           "beside the decimal comma of", "if it is right as it is"},
+    [AMBIGUOUS_MARK] = {"could have a decimal point or a decimal comma"},
+    [AMBIGUOUS_ORDER] = {"could have the day or the month first"},
+    [MISPLACED_AS_TEXT] = {"SQLite orders as text", .aim = "to clean it"},
+};
+
+static const char *const premises[] = {[POINT_FIGURES] = "for a decimal point",
+                                       [COMMA_FIGURES] = "for a decimal comma",
+                                       [DAY_FIRST_DATES] = "for the day first",
+                                       [MONTH_FIRST_DATES] = "for the month first"};
+
+char *idemp_conversion_sql(const Verdict *verdict, int notation, const char *operand) {
+  assert(notation >= 0 && notation < verdict->notation_count);
+  const Family *family = verdict->family;
+  Notation chosen = verdict->notations[notation];
+  if (is_date_notation(chosen))
+    return sqlite3_mprintf("idemp_date(%s%s)", operand,
+                           !family->needs_order        ? ""
+                           : chosen == DAY_FIRST_DATES ? ", 'DMY'"
+                                                       : ", 'MDY'");
+  const char *mark = chosen == COMMA_FIGURES ? ", ','" : "";
+  if (family->unit.size == 0)
+    return sqlite3_mprintf("idemp_number(%s%s)", operand, mark);
+  return sqlite3_mprintf("idemp_number(replace(%s, %Q, '')%s)", operand, family->unit.text, mark);
 }
 
-/* What a comma means in an amount. In 1,234 it could be either. */
-typedef enum { COMMA_GROUPS, COMMA_IS_POINT, COMMA_UNCLEAR } Comma;
+/* The message so far, and whether any part of it could not be allocated. */
+typedef struct {
+  sqlite3_str *text;
+  bool has_failed;
+} Refusal;
 
-static Comma comma_in(Value amount) {
-  int commas = 0;
-  size_t before = 0;
-  size_t after = 0;
-  bool has_point = false;
-  for (size_t i = 0; i < amount.size; i++) {
-    char c = (char)amount.bytes[i];
-    if (c == '.' && commas > 0)
-      return COMMA_GROUPS;
-    has_point |= c == '.';
-    commas += c == ',';
-    if (is_digit(c) && commas > 0)
-      after++;
-    else if (is_digit(c) && (before > 0 || c != '0'))
-      before++;
+static void append_offer(Refusal *refusal, char *offer) {
+  refusal->has_failed |= !offer;
+  sqlite3_str_appendf(refusal->text, "write %z", offer);
+}
+
+static void append_conversions(Refusal *refusal, const Verdict *verdict, Advice advice) {
+  const char *aim = objections[verdict->objection].aim;
+  for (int i = 0; i < verdict->notation_count; i++) {
+    sqlite3_str_appendall(refusal->text, verdict->is_mostly_text ? "; or, " : "; ");
+    if (aim)
+      sqlite3_str_appendf(refusal->text, "%s, ", aim);
+    if (verdict->notation_count > 1)
+      sqlite3_str_appendf(refusal->text, "%s, ", premises[verdict->notations[i]]);
+    sqlite3_str_appendall(refusal->text, advice.manner ? advice.manner : "");
+    append_offer(refusal, advice.offer(advice.context, i));
   }
-  if (commas != 1)
-    return COMMA_GROUPS;
-  return has_point || after != 3 || before == 0 || before > 3 ? COMMA_IS_POINT : COMMA_UNCLEAR;
 }
 
-/* Takes over `inner`, which may be NULL for want of memory. Each replacement is made once. */
-static char *with_replacement(char *inner, const unsigned char *from, size_t length,
-                              const char *to) {
-  char call_end[32];
-  sqlite3_snprintf(sizeof call_end, call_end, ", '%.*q', '%s')", (int)length, from, to);
-  return !inner || strstr(inner, call_end) ? inner
-                                           : sqlite3_mprintf("replace(%z%s", inner, call_end);
+static void append_collation(Refusal *refusal, Advice advice, bool is_first) {
+  if (!advice.can_collate)
+    return;
+  sqlite3_str_appendf(refusal->text, "; %sto order it as SQLite does, ", is_first ? "" : "or, ");
+  append_offer(refusal, advice.offer(advice.context, AS_COLLATED));
 }
 
-static char *without_ornaments(Value amount, const char *operand, Comma comma) {
-  const unsigned char *end = amount.bytes + amount.size;
-  const unsigned char *point = memchr(amount.bytes, '.', amount.size);
-  char *expression = sqlite3_mprintf("%s", operand);
-  if (point && (comma == COMMA_IS_POINT || memchr(point + 1, '.', (size_t)(end - point - 1))))
-    expression = with_replacement(expression, point, 1, "");
-  for (const unsigned char *at = amount.bytes; at < end;) {
-    size_t length = idemp_ornament_length(at, end);
-    bool is_minus = *at == '(' || (length == 3 && (at[1] == 0x88 || at[2] == 0x93));
-    const char *to = is_minus ? "-" : *at == ',' && comma == COMMA_IS_POINT ? "." : "";
-    if (length > 0)
-      expression = with_replacement(expression, at, length, to);
-    at += length ? length : 1;
-  }
-  return expression;
+static int refuse_for(Call *call, const Verdict *verdict, const char *cause, Advice advice) {
+  Refusal refusal = {.text = sqlite3_str_new(NULL)};
+  sqlite3_str_appendf(refusal.text, "%s holds %s at %s, which %s", advice.subject,
+                      idemp_quote_value(sample_value(verdict->culprit)).text, advice.place, cause);
+  if (verdict->beside)
+    sqlite3_str_appendf(refusal.text, ", %s %s", objections[verdict->objection].beside,
+                        idemp_quote_value(sample_value(verdict->beside)).text);
+  if (verdict->is_mostly_text)
+    append_collation(&refusal, advice, true);
+  append_conversions(&refusal, verdict, advice);
+  if (!verdict->is_mostly_text)
+    append_collation(&refusal, advice, verdict->notation_count == 0);
+  char *message = sqlite3_str_finish(refusal.text);
+  int rc =
+      message && !refusal.has_failed ? idemp_fail(call, SQLITE_ERROR, "%s", message) : SQLITE_NOMEM;
+  sqlite3_free(message);
+  return rc;
 }
 
-/* A word is named in full only if a message can show it as it is. */
-static char *without_word(Value word, const char *operand) {
-  Quoted quoted = idemp_quote_value(word);
-  if (word.type == SQLITE_BLOB)
-    return sqlite3_mprintf("CAST(%s AS TEXT)", operand);
-  if (strlen(quoted.text) != word.size + 2 || memcmp(quoted.text + 1, word.bytes, word.size) != 0)
-    return sqlite3_mprintf("NULLIF(%s, that text)", operand);
-  return sqlite3_mprintf("NULLIF(%s, '%.*q')", operand, (int)word.size, word.bytes);
+int idemp_refuse_column(Call *call, const Verdict *verdict, Advice advice) {
+  assert(verdict->objection != NO_OBJECTION);
+  return refuse_for(call, verdict, objections[verdict->objection].cause, advice);
 }
 
-int idemp_remedy_for(Value value, const char *operand, Remedy *remedy) {
-  Figure figure = value.type == SQLITE_TEXT ? idemp_figure_of(value) : A_WORD;
-  *remedy = (Remedy){NULL, ""};
-  if (figure == A_WORD) {
-    remedy->expression = without_word(value, operand);
-  } else if (figure == AN_ISO_DATE) {
-    remedy->expression = sqlite3_mprintf("julianday(%s)", operand);
-    remedy->remark = ", and datetime() of a result turns it back";
-  } else if (figure == LONG_DIGITS) {
-    remedy->expression = sqlite3_mprintf("CAST(NULLIF(trim(%s), '') AS REAL)", operand);
-    remedy->remark = ", if 15 digits are enough";
-  } else if (figure == AN_AMOUNT) {
-    remedy->expression = without_ornaments(value, operand, comma_in(value));
-    if (comma_in(value) == COMMA_UNCLEAR)
-      remedy->remark =
-          ", if the comma separates thousands; for a decimal comma, replace it with '.'";
-    else if (comma_in(value) == COMMA_IS_POINT && !memchr(value.bytes, '.', value.size))
-      remedy->remark = ", after removing any '.' that separates thousands";
-  } else {
-    remedy->remark = "rewrite it year first and padded with zeros, as in '2001-01-31 09:05'";
-  }
-  return remedy->expression || figure == A_LOCAL_DATE ? SQLITE_OK : SQLITE_NOMEM;
+/* ---- Arguments and lists ---- */
+
+static char *offer_for_x(void *verdict, int notation) {
+  return idemp_conversion_sql(verdict, notation, "x");
+}
+
+static char *offer_number_for_x(void *context, int notation) {
+  const Verdict *verdict = context;
+  if (sample_value(verdict->culprit).type == SQLITE_BLOB)
+    return sqlite3_mprintf("CAST(x AS TEXT)");
+  char *conversion = offer_for_x(context, notation);
+  return conversion && is_date_notation(verdict->notations[notation])
+             ? sqlite3_mprintf("julianday(%z)", conversion)
+             : conversion;
+}
+
+static int refuse_x(Call *call, Verdict verdict, const char *cause, Advice advice) {
+  char place[48];
+  sqlite3_snprintf(sizeof place, place, "%s %lld", advice.place,
+                   (long long)verdict.culprit->row.number);
+  advice.place = place;
+  advice.manner = "with x for the value, ";
+  advice.context = &verdict;
+  return refuse_for(call, &verdict, cause, advice);
+}
+
+int idemp_refuse_values(Call *call, const Verdict *verdict, const char *subject, const char *unit) {
+  return refuse_x(call, *verdict, objections[verdict->objection].cause,
+                  (Advice){subject, unit, .offer = offer_for_x});
 }
 
 int idemp_refuse_number(Call *call, Value value, const char *subject, const char *unit,
                         int64_t number) {
-  Remedy remedy;
-  int rc = idemp_remedy_for(value, "x", &remedy);
-  if (rc != SQLITE_OK)
-    return rc;
-  char *advice =
-      remedy.expression
-          ? sqlite3_mprintf("for a value x, write %z%s", remedy.expression, remedy.remark)
-          : sqlite3_mprintf("%s, and take julianday() of that", remedy.remark);
-  if (!advice)
+  ColumnKind *kind = allocate_zeroed(sizeof *kind);
+  if (!kind)
     return SQLITE_NOMEM;
-  bool is_word = value.type == SQLITE_TEXT && idemp_figure_of(value) == A_WORD;
-  return idemp_fail(
-      call, SQLITE_ERROR, "%s holds %s at %s %lld, %s; %z%s", subject,
-      idemp_quote_value(value).text, unit, (long long)number, idemp_describe(value), advice,
-      is_word ? "; to order or count text, give a table or idemp_rows to idemp_counts" : "");
+  Cell cell;
+  idemp_cell_parse(value, &cell);
+  assert(cell.category != BLANK_CELL);
+  idemp_kind_note(kind, &cell, (RowMark){.number = number});
+  Verdict verdict = idemp_kind_verdict(kind, NULL);
+  if (verdict.objection == NO_OBJECTION && cell.category == ISO_CELL && cell.date.orders)
+    verdict = (Verdict){.notations = {DAY_FIRST_DATES}, 1, &kind->dates};
+  idemp_kind_insist_on_plain(kind, &verdict);
+  const char *cause = objections[verdict.objection].cause;
+  if (verdict.objection == MISPLACED_AS_TEXT)
+    cause = cell.category < DATE_CELL ? "is not a plain number" : "is a date or time, not a number";
+  if (verdict.objection == NO_OBJECTION || verdict.objection == NOT_A_VALUE) {
+    verdict = (Verdict){cell.category == BLOB_CELL ? MISPLACED_AS_TEXT : MALFORMED_AMOUNT,
+                        &kind->firsts[cell.category], .notations = {POINT_FIGURES},
+                        .notation_count = 1, .family = &kind->dates};
+    cause = objections[MALFORMED_AMOUNT].cause;
+  }
+  int rc = refuse_x(call, verdict, cause, (Advice){subject, unit, .offer = offer_number_for_x});
+  sqlite3_free(kind);
+  if (rc != SQLITE_ERROR || cell.category != WORD_CELL)
+    return rc;
+  call->message = sqlite3_mprintf(
+      "%z; to order or count text, give a table or idemp_rows to idemp_counts", call->message);
+  return call->message ? rc : SQLITE_NOMEM;
 }
 
 int idemp_refuse_id(Call *call, Value value, const char *subject, const char *place) {

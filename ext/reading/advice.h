@@ -1,18 +1,33 @@
-/* What to say of a value that is no number: why, and an expression that makes it one. */
+/*
+ * The message for a column that is refused: the cause, and then offers. An offer follows the word
+ * "write", runs to the next "; " or the end, and works when it is pasted.
+ */
 #ifndef IDEMP_READING_ADVICE_H
 #define IDEMP_READING_ADVICE_H
 
-#include "reading/figures.h"
+#include "reading/kind.h"
 
-/* As in "which is a date". The value is a BLOB, or UTF-8 text. */
-const char *idemp_describe(Value value);
+/* The SQL that reads `operand` in one of the verdict's notations. From sqlite3_malloc. */
+char *idemp_conversion_sql(const Verdict *verdict, int notation, const char *operand);
+
+/* A caller's offer for none of the notations, but for the order that SQLite gives. */
+enum { AS_COLLATED = -1 };
 
 typedef struct {
-  char *expression;   /* from sqlite3_malloc; it keeps a blank NULL. NULL if there is none. */
-  const char *remark; /* to follow the expression, or to stand in its place */
-} Remedy;
+  const char *subject; /* as in scores.points */
+  const char *place;   /* of the culprit, as in "rowid 17" */
+  const char *manner;  /* stands before each "write" for a notation, as "in idemp_rows, " does */
+  bool can_collate;
+  /* Gives an offer, from sqlite3_malloc, for one of the verdict's notations or AS_COLLATED. */
+  char *(*offer)(void *context, int notation);
+  void *context;
+} Advice;
 
-int idemp_remedy_for(Value value, const char *operand, Remedy *remedy);
+/* Fails with the verdict's objection. */
+int idemp_refuse_column(Call *call, const Verdict *verdict, Advice advice);
+
+/* The same for an aggregate's argument or a list, whose offers are expressions of a value x. */
+int idemp_refuse_values(Call *call, const Verdict *verdict, const char *subject, const char *unit);
 
 /* Fails for an element or argument that is no number: "the list holds 'n/a' at position 17". */
 int idemp_refuse_number(Call *call, Value value, const char *subject, const char *unit,

@@ -49,8 +49,7 @@ static void print_scientific(Scientific number, char *text) {
                      number.digits + whole);
 }
 
-/* The text spells a number that is not 0. */
-static double nearest_real(const char *at, const char *end) {
+double idemp_nearest_real(const char *at, const char *end) {
   char plain[DECISIVE_DIGITS + 32];
   size_t count = 0;
   int64_t exponent = 0;
@@ -82,7 +81,7 @@ Value idemp_read_exactly(Value text) {
   case SPELLS_INTEGER:
     return integer_value(integer);
   case SPELLS_REAL:
-    return number_of_real(nearest_real(start, start + text.size));
+    return number_of_real(idemp_nearest_real(start, start + text.size));
   case SPELLS_BLANK:
     return null_value();
   default:

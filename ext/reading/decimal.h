@@ -18,6 +18,9 @@ void idemp_print_real(double real, char text[PRINTED_REAL_BYTES]);
 /* The same, with as many digits as this SQLite needs in order to read it back. */
 int idemp_print_literal(Call *call, double real, char text[PRINTED_REAL_BYTES]);
 
+/* The text spells a number that is not 0. */
+double idemp_nearest_real(const char *at, const char *end);
+
 /* As idemp_read_text, for UTF-8, but a REAL is the nearest one. */
 Value idemp_read_exactly(Value text);
 

@@ -1,4 +1,4 @@
-/* The one rule by which every source and function reads a value as a number. */
+/* The one rule by which every source and function reads a value as a plain number. */
 #ifndef IDEMP_READING_NUMERAL_H
 #define IDEMP_READING_NUMERAL_H
 
@@ -10,6 +10,16 @@ static inline bool is_space(char c) {
 
 static inline bool is_digit(char c) {
   return c >= '0' && c <= '9';
+}
+
+static inline bool is_letter(char c) {
+  return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
+}
+
+static inline const char *skip_digits_to(const char *at, const char *end) {
+  while (at < end && is_digit(*at))
+    at++;
+  return at;
 }
 
 static inline bool is_blank(Value text) {

@@ -1,16 +1,18 @@
 #include "source/intake.h"
 
-#include "reading/numeral.h"
 #include "source/collation.h"
+#include "source/tally.h"
 
-static int leaves_out(const Intake *intake, const Value *terms, bool *left_out) {
-  const Order *order = &intake->rows->order;
+#include <assert.h>
+
+static int leaves_out(const Scan *scan, const Value *values, bool *left_out) {
+  const Order *order = &((const Intake *)scan)->rows->order;
   for (int i = 0; i < order->term_count && !*left_out; i++) {
-    Value value = terms[i];
+    Value value = values[order->partition_count + i];
     if (order->terms[i].direction.nulls != NULLS_IGNORED)
       continue;
     bool may_be_blank = value.type == SQLITE_TEXT && !order->terms[i].is_collated;
-    int rc = may_be_blank ? convert_text(intake->scan.call, &value, SQLITE_UTF8) : SQLITE_OK;
+    int rc = may_be_blank ? convert_text(scan->call, &value, SQLITE_UTF8) : SQLITE_OK;
     if (rc != SQLITE_OK)
       return rc;
     *left_out = may_be_blank ? is_blank(value) : value.type == SQLITE_NULL;
@@ -37,31 +39,104 @@ static int append_as_written(Call *call, Column *column, Value value) {
   return rc == SQLITE_OK ? append_value(call, column, value) : rc;
 }
 
-/* A column's own collation is looked up at its first text, so numbers may have any. */
-static int take_term(Intake *intake, int i, Value written, sqlite3_value *origin) {
-  Call *call = intake->scan.call;
-  const Term *term = &intake->rows->order.terms[i];
-  Column *column = &intake->rows->terms[i];
-  if (term->is_collated)
-    return append_as_written(call, column, written);
+/* The cell's text must be UTF-8. Ends the scan if the cells before were read in another notation.
+ */
+static int note_cell(Intake *intake, TermReader *reader, Value written, Cell *cell) {
+  bool is_first = reader->kind.classes == 0;
+  idemp_cell_parse(written, cell);
+  idemp_kind_note(&reader->kind, cell, current_row(intake));
+  Notation notation = idemp_kind_notation(&reader->kind);
+  intake->must_rescan = notation != reader->notation && (!is_first || notation == NO_NOTATION);
+  reader->notation = notation;
+  return intake->must_rescan ? SQLITE_DONE : SQLITE_OK;
+}
 
-  Value value = written;
-  int rc = read_number(call, &value, origin);
+/* A column's own collation is looked up at its first text, so numbers may have any. */
+static int take_text(Intake *intake, int i, Value written) {
+  Call *call = intake->scan.call;
+  TermReader *reader = &intake->readers[i];
+  Column *column = &intake->rows->terms[i];
+  int rc = SQLITE_OK;
+  if (!reader->has_collation) {
+    rc = idemp_collation_of(call, intake->scan.relation, intake->rows->order.terms[i].column,
+                            &column->collation);
+    reader->has_collation = true;
+    column->packs_times = reader->kind.classes == 1U << ISO_CELL;
+  }
+  return rc == SQLITE_OK ? append_as_written(call, column, written) : rc;
+}
+
+/* For a cell that may be unlike those before. `text` is what was written, but in UTF-8. */
+static int take_cell(Intake *intake, int i, Value written, Value text, sqlite3_value *origin) {
+  Call *call = intake->scan.call;
+  TermReader *reader = &intake->readers[i];
+  Column *column = &intake->rows->terms[i];
+  Cell cell;
+  int rc = note_cell(intake, reader, text, &cell);
   if (rc != SQLITE_OK)
     return rc;
-  if (is_news(&intake->censuses[i], value)) {
-    Value spelled = written;
-    if (is_number(value) && (rc = convert_text(call, &spelled, SQLITE_UTF8)))
-      return rc;
-    idemp_census_count(&intake->censuses[i], value, spelled, current_row(intake));
+  if (reader->notation != PLAIN_NOTATION) {
+    char room[ISO_DATE_BYTES];
+    column->packs_times = true;
+    return append_value(call, column, idemp_cell_read(&cell, reader->notation, room));
   }
-  if (intake->censuses[i].is_unusable)
-    return idemp_intake_refuse_term(intake, i);
-  if (value.type != SQLITE_TEXT)
-    return append_value(call, column, value);
-  if (column->form != CELL_KEYS)
-    rc = idemp_collation_of(call, intake->scan.relation, term->column, &column->collation);
-  return rc == SQLITE_OK ? append_as_written(call, column, written) : rc;
+  rc = read_number(call, &text, origin);
+  if (rc != SQLITE_OK)
+    return rc;
+  return text.type == SQLITE_TEXT ? take_text(intake, i, written)
+                                  : append_value(call, column, text);
+}
+
+static int take_term(Intake *intake, int i, Value written, sqlite3_value *origin) {
+  Call *call = intake->scan.call;
+  TermReader *reader = &intake->readers[i];
+  Column *column = &intake->rows->terms[i];
+  if (intake->rows->order.terms[i].is_collated)
+    return append_as_written(call, column, written);
+
+  Value text = written;
+  int rc = convert_text(call, &text, SQLITE_UTF8);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (reader->notation == PLAIN_NOTATION && reader->kind.counts[NUMBER_CELL] > 0) {
+    Value number = text;
+    rc = read_number(call, &number, origin);
+    if (rc != SQLITE_OK || !has_bytes(number))
+      return rc == SQLITE_OK ? append_value(call, column, number) : rc;
+  } else if (reader->notation == PLAIN_NOTATION && text.type == SQLITE_TEXT &&
+             idemp_kind_glance(&reader->kind, text)) {
+    return take_text(intake, i, written);
+  }
+  return take_cell(intake, i, written, text, origin);
+}
+
+/* A time of the column's shape is like those before it, so it need only be counted. */
+static inline bool is_packed_time(Intake *intake, int i, Value value, int64_t *key) {
+  const Column *column = &intake->rows->terms[i];
+  bool is_packed = column->form == TIME_KEYS && idemp_key_of_time(column->shape, value, key) &&
+                   has_room_for(&column->keys, *key);
+  intake->readers[i].kind.counts[ISO_CELL] += is_packed;
+  return is_packed;
+}
+
+/* Whether a value needs no reading: put_key can take its key. */
+static inline bool has_plain_key(Intake *intake, int i, Value value, int64_t *key) {
+  return intake->readers[i].notation == PLAIN_NOTATION &&
+         (is_plain(&intake->rows->terms[i], value, key) || is_packed_time(intake, i, value, key));
+}
+
+/* The same, for the first term of a table's row. */
+static inline bool fetch_first_key(Intake *intake, sqlite3_value *argument, int64_t *key) {
+  const Column *column = &intake->rows->terms[0];
+  if (intake->readers[0].notation != PLAIN_NOTATION)
+    return false;
+  if (column->form != TIME_KEYS)
+    return fetch_plain_key(column, argument, key);
+  if (sqlite3_value_type(argument) != SQLITE_TEXT)
+    return false;
+  const char *text = (const char *)sqlite3_value_text(argument);
+  return text &&
+         is_packed_time(intake, 0, text_value(text, (size_t)sqlite3_value_bytes(argument)), key);
 }
 
 static size_t count_partitions(const Intake *intake) {
@@ -78,8 +153,10 @@ static inline int keep_row(Intake *intake, bool is_grouped, uint32_t group) {
 }
 
 /* A term that was just taken as it stands needs no second copy of its bytes. */
-static Value carried_form(const Rows *rows, int term, Value value) {
-  if (term < 0 || term >= rows->order.term_count || !has_bytes(value))
+static Value carried_form(const Intake *intake, int term, Value value) {
+  const Rows *rows = intake->rows;
+  if (term < 0 || term >= rows->order.term_count || !has_bytes(value) ||
+      intake->readers[term].notation != PLAIN_NOTATION)
     return value;
   Value taken = value_at(&rows->terms[term], rows->terms[term].keys.count - 1);
   bool is_same =
@@ -94,7 +171,7 @@ static int carry_row(Intake *intake, const Value *values, sqlite3_value **origin
   for (int i = 0; i < rows->records.width && rc == SQLITE_OK; i++) {
     int from = intake->carried_from[i];
     if (from < scan->column_count)
-      intake->record[i] = carried_form(rows, from - rows->order.partition_count, values[from]);
+      intake->record[i] = carried_form(intake, from - rows->order.partition_count, values[from]);
     else
       rc = fetch_value(scan->call, origins[from], DATABASE_ENCODING, &intake->record[i]);
   }
@@ -106,7 +183,7 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   Rows *rows = intake->rows;
   int first_term = rows->order.partition_count;
   bool left_out = false;
-  int rc = intake->ignores_nulls ? leaves_out(intake, values + first_term, &left_out) : SQLITE_OK;
+  int rc = intake->ignores_nulls ? leaves_out(scan, values, &left_out) : SQLITE_OK;
   if (rc != SQLITE_OK || left_out)
     return rc;
 
@@ -118,7 +195,7 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   for (int i = 0; i < rows->order.term_count && rc == SQLITE_OK; i++) {
     Value value = values[first_term + i];
     int64_t key = 0;
-    if (is_plain(&rows->terms[i], value, &key))
+    if (has_plain_key(intake, i, value, &key))
       put_key(&rows->terms[i].keys, key);
     else
       rc = take_term(intake, i, value, origins ? origins[first_term + i] : NULL);
@@ -150,7 +227,7 @@ static int screen_row(Scan *scan, sqlite3_value **arguments, bool *is_omitted) {
   Rows *rows = intake->rows;
   int64_t key = 0;
   if (!rows->omissions.count ||
-      !fetch_plain_key(&rows->terms[0], arguments[rows->order.partition_count], &key))
+      !fetch_first_key(intake, arguments[rows->order.partition_count], &key))
     return SQLITE_OK;
   uint32_t group = 0;
   int rc = rows->order.partition_count ? fetch_group(intake, arguments[0], &group) : SQLITE_OK;
@@ -165,7 +242,7 @@ static inline int take_plain_row(Scan *scan, sqlite3_value **arguments, bool is_
   Rows *rows = intake->rows;
   int64_t key = 0;
   if ((has_id && sqlite3_value_type(arguments[is_grouped + 1]) != SQLITE_INTEGER) ||
-      !fetch_plain_key(&rows->terms[0], arguments[is_grouped], &key))
+      !fetch_first_key(intake, arguments[is_grouped], &key))
     return idemp_scan_fetch(scan, arguments);
 
   uint32_t group = 0;
@@ -244,17 +321,112 @@ static int begin_intake(Intake *intake) {
     const Term *term = &order->terms[i];
     scan->columns[scan->column_count++] = term->column;
     intake->ignores_nulls |= term->direction.nulls == NULLS_IGNORED;
-    intake->rows->terms[i] =
-        (Column){.keeps_types = term->is_collated, .collation = term->collation};
   }
   if (intake->id_column != NO_COLUMN)
     scan->columns[scan->column_count++] = intake->id_column;
   return rc;
 }
 
+/* ---- Scanning, once or more ---- */
+
+/* For rows that will be refused. The offers must suit all of them. */
+static int note_refused_row(Scan *scan, const Value *values, sqlite3_value **origins) {
+  (void)origins;
+  Intake *intake = (Intake *)scan;
+  const Order *order = &intake->rows->order;
+  bool left_out = false;
+  int rc = leaves_out(scan, values, &left_out);
+  Value id = intake->id_column == NO_COLUMN ? null_value() : values[scan->column_count - 1];
+  RowMark row = {scan->row_number, id.type == SQLITE_INTEGER, id.integer};
+  for (int i = 0; i < order->term_count && rc == SQLITE_OK && !left_out; i++) {
+    Value written = order->terms[i].is_collated ? null_value() : values[order->partition_count + i];
+    Cell cell;
+    if ((rc = convert_text(scan->call, &written, SQLITE_UTF8)) == SQLITE_OK) {
+      idemp_cell_parse(written, &cell);
+      idemp_kind_note(&intake->readers[i].kind, &cell, row);
+    }
+  }
+  return rc;
+}
+
+static void empty_rows(Intake *intake, Top top) {
+  Rows *rows = intake->rows;
+  for (int i = 0; i < rows->order.term_count; i++) {
+    const Term *term = &rows->order.terms[i];
+    idemp_column_free(&rows->terms[i]);
+    rows->terms[i] = (Column){.keeps_types = term->is_collated,
+                              .packs_times = term->is_collated,
+                              .collation = term->collation};
+    intake->readers[i].has_collation = false;
+  }
+  idemp_column_free(&rows->groups);
+  idemp_column_free(&rows->ids.stored);
+  rows->ids = (Ids){0};
+  idemp_records_free(&rows->records);
+  rows->records = (Records){.width = rows->records.width};
+  sqlite3_free(take_omissions(rows).partitions);
+  idemp_groups_free(&intake->groups);
+  intake->groups = (Groups){0};
+  intake->pruner = idemp_pruner(top);
+}
+
+static void begin_rescan(Intake *intake) {
+  Scan *scan = &intake->scan;
+  scan->row_number = 0;
+  scan->rc = SQLITE_OK;
+  intake->must_rescan = false;
+  for (int i = 0; i < intake->rows->order.term_count; i++) {
+    if (intake->readers[i].notation == NO_NOTATION) {
+      scan->take_row = note_refused_row;
+      scan->take_plain_row = NULL;
+      scan->screen_row = NULL;
+    }
+  }
+}
+
+/* A kind only ever learns, so this ends even if the rows differ each time. */
+static int scan_until_settled(Intake *intake, Top top) {
+  Scan *scan = &intake->scan;
+  for (int64_t rows_seen = 0;; begin_rescan(intake)) {
+    empty_rows(intake, top);
+    int rc = idemp_scan(scan);
+    if (intake->must_rescan)
+      rows_seen = scan->row_number;
+    else if (rc != SQLITE_OK || scan->row_number >= rows_seen || scan->take_row == note_refused_row)
+      return rc;
+    else
+      return idemp_fail(scan->call, SQLITE_ERROR,
+                        "%s had to be read again, and then gave fewer rows; copy it into a table",
+                        scan->relation->name);
+  }
+}
+
+/* SQLite has chosen a group's min or max as text, before it could be read in any other way. */
+static bool is_least_or_greatest(const Order *order, int term) {
+  const GroupColumn *column = order->group_columns;
+  Aggregate aggregate = column ? column[order->terms[term].column].aggregate : GROUPED_BY;
+  return aggregate == MIN_OF || aggregate == MAX_OF;
+}
+
+static int judge_terms(Intake *intake) {
+  const Order *order = &intake->rows->order;
+  int rc = SQLITE_OK;
+  for (int i = 0; i < order->term_count && rc == SQLITE_OK; i++) {
+    ScannedColumn column = {&intake->scan, order->partition_count + i, leaves_out};
+    rc = idemp_judge_column(column, &intake->readers[i].kind, &intake->readers[i].verdict);
+    if (is_least_or_greatest(order, i))
+      idemp_kind_insist_on_plain(&intake->readers[i].kind, &intake->readers[i].verdict);
+  }
+  for (int i = 0; i < order->term_count && rc == SQLITE_OK; i++)
+    if (intake->readers[i].verdict.objection != NO_OBJECTION)
+      rc = idemp_intake_refuse_term(intake, i);
+  assert(rc != SQLITE_OK || intake->scan.take_row != note_refused_row);
+  return rc;
+}
+
 int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *rows) {
   int term_count = rows->order.term_count;
-  Intake *intake = allocate_zeroed(sizeof *intake + (size_t)term_count * sizeof(Census));
+  Intake *intake = allocate_zeroed(sizeof *intake + (size_t)term_count * sizeof(TermReader));
   if (!intake)
     return SQLITE_NOMEM;
   intake->scan = (Scan){call,
@@ -272,10 +444,9 @@ int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *row
     rc = begin_carrying(intake, wanted.carried, wanted.carried_count);
   choose_shortcut(intake);
   if (rc == SQLITE_OK)
-    rc = idemp_scan(&intake->scan);
-  for (int i = 0; i < term_count && rc == SQLITE_OK; i++)
-    if (!is_orderable(&intake->censuses[i]))
-      rc = idemp_intake_refuse_term(intake, i);
+    rc = scan_until_settled(intake, wanted.top);
+  if (rc == SQLITE_OK)
+    rc = judge_terms(intake);
   if (rc == SQLITE_OK)
     rc = idemp_finish_pruning(call, &intake->pruner, rows, count_partitions(intake));
   idemp_groups_free(&intake->groups);

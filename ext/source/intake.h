@@ -1,8 +1,14 @@
-/* Takes a relation's rows into the columns that get sorted, by the rules for values. */
+/*
+ * Takes a relation's rows into the columns that get sorted, by the rules for values.
+ *
+ * The whole column decides how a cell is read, but rows are converted and pruned as they come. So
+ * each is read in the notation that fits the cells so far, and if a cell changes that, the scan
+ * begins again. Plain numbers and words are scanned once, and most other columns settle early.
+ */
 #ifndef IDEMP_SOURCE_INTAKE_H
 #define IDEMP_SOURCE_INTAKE_H
 
-#include "source/census.h"
+#include "reading/kind.h"
 #include "source/groups.h"
 #include "source/pruner.h"
 #include "source/scan.h"
@@ -17,6 +23,13 @@ typedef struct {
   Top top;            /* rows past it may be left out */
 } Wanted;
 
+typedef struct {
+  ColumnKind kind;
+  Notation notation; /* of the cells in its column */
+  bool has_collation;
+  Verdict verdict; /* once the scan has ended */
+} TermReader;
+
 /* The scan's columns are the partitions, then the terms, then any id. */
 typedef struct {
   Scan scan;
@@ -28,15 +41,15 @@ typedef struct {
   Collation group_collations[ORDER_MAX_NAMES];
   int *carried_from; /* for each carried column, where it is among the scan's and its extras */
   Value *record;
-  int refused_term;
-  Census censuses[];
+  bool must_rescan;
+  TermReader readers[];
 } Intake;
 
 /* Reads the columns that rows->order names, and those that are wanted beside them. */
 int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *rows);
 
 /* In refusal.c. */
-int idemp_intake_refuse_term(Intake *intake, int term);
+int idemp_intake_refuse_term(const Intake *intake, int term);
 int idemp_intake_refuse_id(const Intake *intake, Value id);
 
 #endif

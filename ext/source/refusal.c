@@ -12,49 +12,94 @@ static int locate_row(const Intake *intake, RowMark row, char **place) {
   return *place ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-static char *rewrite_refused_term(void *context, const char *expression) {
-  const Intake *intake = context;
-  Reading reading = {intake->scan.relation, &intake->rows->order, intake->id_column};
-  if (reading.relation->kind == PACKED_ROWS)
-    return sqlite3_mprintf("%s in idemp_rows", expression);
-  return idemp_rewrite_column(intake->scan.call, reading,
-                              reading.order->terms[intake->refused_term].column, expression);
+typedef struct {
+  const Intake *intake;
+  int refused_term;
+  Order order; /* as the offer has it */
+  char *expressions[ORDER_MAX_NAMES];
+} TermOffer;
+
+/* The offer that suits the column best, but for the one that the message is about. */
+static int choose_notation(const Verdict *verdict, int asked, bool is_refused_term) {
+  if (is_refused_term)
+    return asked;
+  if (verdict->notation_count == 0 || verdict->is_mostly_text || asked == AS_COLLATED)
+    return AS_COLLATED;
+  return asked < verdict->notation_count ? asked : 0;
 }
 
-/* Other terms may hold text in rows not yet read. A custom collation cannot be passed on. */
-static int note_collations(Intake *intake, int refused_term) {
-  Order *order = &intake->rows->order;
-  for (int i = 0; i < order->term_count; i++) {
-    Term *term = &order->terms[i];
-    if (term->is_collated || (i != refused_term && intake->censuses[i].number.value.type))
-      continue;
-    int rc = idemp_collation_of(intake->scan.call, intake->scan.relation, term->column,
-                                &term->collation);
-    if (rc != SQLITE_OK && rc != SQLITE_ERROR)
-      return rc;
+/* A custom collation cannot be passed on. */
+static int note_own_collation(const Intake *intake, Term *term) {
+  int rc =
+      idemp_collation_of(intake->scan.call, intake->scan.relation, term->column, &term->collation);
+  if (rc == SQLITE_ERROR)
+    term->collation = COLLATE_BINARY;
+  return rc == SQLITE_ERROR ? SQLITE_OK : rc;
+}
+
+/* An offer must work, so it mends each term that would be refused. */
+static int mend_term(TermOffer *offer, int i, int asked) {
+  const Intake *intake = offer->intake;
+  const TermReader *reader = &intake->readers[i];
+  Term *term = &offer->order.terms[i];
+  if (reader->verdict.objection == NO_OBJECTION) {
+    bool is_text = reader->verdict.notation_count == 0 && reader->kind.classes > 1U << NUMBER_CELL;
+    return is_text ? note_own_collation(intake, term) : SQLITE_OK;
   }
-  return SQLITE_OK;
+  int notation = choose_notation(&reader->verdict, asked, i == offer->refused_term);
+  term->is_collated = notation == AS_COLLATED;
+  if (term->is_collated)
+    return note_own_collation(intake, term);
+  char *operand = idemp_sql_name(
+      idemp_source_name((Reading){intake->scan.relation, &offer->order, NO_COLUMN}, term->column));
+  offer->expressions[i] =
+      operand ? idemp_conversion_sql(&reader->verdict, notation, operand) : NULL;
+  sqlite3_free(operand);
+  return offer->expressions[i] ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-int idemp_intake_refuse_term(Intake *intake, int term) {
-  const Relation *relation = intake->scan.relation;
-  Order *order = &intake->rows->order;
-  int rc = note_collations(intake, term);
-  if (rc != SQLITE_OK)
-    return rc;
-  intake->refused_term = term;
-  /* Once cleaned, the column is numbers, and needs no collation. */
-  Collation collation = order->terms[term].collation;
-  order->terms[term].collation = COLLATE_BINARY;
+static char *offer_for_terms(void *context, int notation) {
+  TermOffer *offer = context;
+  const Intake *intake = offer->intake;
+  Call *call = intake->scan.call;
+  offer->order = intake->rows->order;
+  int rc = SQLITE_OK;
+  for (int i = 0; i < offer->order.term_count && rc == SQLITE_OK; i++)
+    rc = mend_term(offer, i, notation);
 
-  const char *column = relation->columns[order->terms[term].column];
-  char *subject = sqlite3_mprintf("%s.%s", relation->name, column);
+  Reading reading = {intake->scan.relation, &offer->order, intake->id_column};
+  char *text = NULL;
+  if (rc == SQLITE_OK && notation == AS_COLLATED)
+    text = idemp_rewrite_order(call, reading);
+  else if (rc == SQLITE_OK && reading.relation->kind == PACKED_ROWS)
+    text = sqlite3_mprintf("%s", offer->expressions[offer->refused_term]);
+  else if (rc == SQLITE_OK)
+    text = idemp_rewrite_terms(call, reading, offer->expressions);
+  for (int i = 0; i < offer->order.term_count; i++) {
+    sqlite3_free(offer->expressions[i]);
+    offer->expressions[i] = NULL;
+  }
+  return text;
+}
+
+int idemp_intake_refuse_term(const Intake *intake, int term) {
+  const Scan *scan = &intake->scan;
+  const Verdict *verdict = &intake->readers[term].verdict;
+  TermOffer *offer = allocate_zeroed(sizeof *offer);
+  char *subject = sqlite3_mprintf("%s.%s", scan->relation->name,
+                                  scan->relation->columns[intake->rows->order.terms[term].column]);
   char *place = NULL;
-  rc = subject ? locate_row(intake, intake->censuses[term].other.row, &place) : SQLITE_NOMEM;
-  if (rc == SQLITE_OK)
-    rc = idemp_census_refuse(
-        intake->scan.call, &intake->censuses[term],
-        (CensusSubject){column, subject, place, rewrite_refused_term, intake, collation});
+  int rc = offer && subject ? locate_row(intake, verdict->culprit->row, &place) : SQLITE_NOMEM;
+  if (rc == SQLITE_OK) {
+    offer->intake = intake;
+    offer->refused_term = term;
+    bool takes_bare_column = scan->in_order && !scan->as_whole_rows; /* idemp_forms */
+    rc = idemp_refuse_column(scan->call, verdict,
+                             (Advice){subject, place,
+                                      scan->relation->kind == PACKED_ROWS ? "in idemp_rows, " : "",
+                                      !takes_bare_column, offer_for_terms, offer});
+  }
+  sqlite3_free(offer);
   sqlite3_free(subject);
   sqlite3_free(place);
   return rc;

@@ -2,6 +2,7 @@
 
 #include "host/quote.h"
 #include "host/statement.h"
+#include "source/import.h"
 
 #include <string.h>
 
@@ -68,12 +69,19 @@ static int note_key_column(Call *call, sqlite3_stmt *row, void *context) {
   return relation->key_order ? SQLITE_OK : SQLITE_NOMEM;
 }
 
+static int column_named_exactly(const Relation *relation, const char *name) {
+  for (int column = 0; column < relation->column_count; column++)
+    if (sqlite3_stricmp(relation->columns[column], name) == 0)
+      return column;
+  return NO_COLUMN;
+}
+
 static int add_rowid_names(Relation *relation) {
   static const char *const names[] = {"rowid", "_rowid_", "oid"};
   int declared = relation->declared_count;
   int rc = SQLITE_OK;
   for (size_t i = 0; i < sizeof names / sizeof *names && rc == SQLITE_OK; i++)
-    if (idemp_relation_column(relation, names[i]) == NO_COLUMN)
+    if (column_named_exactly(relation, names[i]) == NO_COLUMN)
       rc = add_column(relation, names[i]);
   relation->id_column = relation->column_count > declared ? declared : NO_COLUMN;
   return rc;
@@ -111,10 +119,17 @@ int idemp_relation_of_rows(Call *call, Value blob, Relation *relation) {
 }
 
 int idemp_relation_column(const Relation *relation, const char *name) {
-  for (int column = 0; column < relation->column_count; column++)
-    if (sqlite3_stricmp(relation->columns[column], name) == 0)
-      return column;
-  return NO_COLUMN;
+  int found = column_named_exactly(relation, name);
+  if (found != NO_COLUMN)
+    return found;
+  int count = 0;
+  for (int column = 0; column < relation->declared_count; column++) {
+    if (idemp_heading_is(relation->columns[column], name)) {
+      found = column;
+      count++;
+    }
+  }
+  return count == 1 ? found : NO_COLUMN;
 }
 
 int idemp_relation_require_column(Call *call, const Relation *relation, const char *name,
@@ -128,11 +143,18 @@ int idemp_relation_require_column(Call *call, const Relation *relation, const ch
   if (relation->declared_count > LISTED_COLUMNS)
     sqlite3_str_appendf(names, " and %d more", relation->declared_count - LISTED_COLUMNS);
   char *listing = sqlite3_str_finish(names);
-  if (!listing)
-    return SQLITE_NOMEM;
-  return idemp_fail(call, SQLITE_ERROR,
-                    "%s has no column %s; it has %z; put a name with spaces in double quotes",
-                    relation->name, idemp_quote_name(name).text, listing);
+  char *cause = NULL;
+  Imported table = {relation->schema, relation->name, relation->columns, relation->declared_count};
+  int rc = listing ? SQLITE_OK : SQLITE_NOMEM;
+  if (rc == SQLITE_OK && relation->kind == A_TABLE && relation->schema)
+    rc = idemp_explain_import(call, table, name, &cause);
+  if (rc == SQLITE_OK)
+    rc = idemp_fail(call, SQLITE_ERROR, "%s has no column %s; it has %s; %s", relation->name,
+                    idemp_quote_name(name).text, listing,
+                    cause ? cause : "put a name with spaces in double quotes");
+  sqlite3_free(listing);
+  sqlite3_free(cause);
+  return rc;
 }
 
 void idemp_relation_close(Relation *relation) {

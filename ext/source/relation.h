@@ -30,7 +30,10 @@ int idemp_relation_describe(Call *call, Relation *relation);
 /* Validates a BLOB from idemp_rows, which the relation then borrows. */
 int idemp_relation_of_rows(Call *call, Value blob, Relation *relation);
 
-/* In any letter case. NO_COLUMN if there is none. */
+/*
+ * In any letter case; failing that, the only one whose name differs by spaces around it or a
+ * byte-order mark. NO_COLUMN if there is none.
+ */
 int idemp_relation_column(const Relation *relation, const char *name);
 
 /* The same, but an unknown name is an error that lists the columns. */

@@ -3,11 +3,11 @@
 
 #include <string.h>
 
-/* Pairs of a cell as it was written and as it was meant. Every table gets blank cells too. */
+/* Pairs of a cell as it was written and as it was meant. Each table gets blanks and 'n/a' too. */
 static const char *const untidy_numbers[] = {
     "(70, 70), ('n/a', NULL), ('9', 9), ('n/a', NULL)",
-    "('didn''t run', NULL), (2.5, 2.5)",
-    "('-', NULL), (-4, -4)",
+    "('didn''t run', NULL), (2.5, 2.5), (1.5, 1.5)",
+    "('-', NULL), (-4, -4), (0, 0)",
     "('1,234', 1234), ('999', 999), ('12,345,678', 12345678)",
     "('1,234.5', 1234.5), ('99.25', 99.25)",
     "('1.234.567', 1234567), ('12.000.000', 12000000)",
@@ -27,7 +27,7 @@ static const char *const untidy_numbers[] = {
     "('3', 3), ('−4', -4), ('−10', -10)",
     "('–4', -4), ('3', 3)",
     "('100000000000000000000', 1e20), ('0.5', 0.5)",
-    "(7, 7), (CAST('12' AS BLOB), 12)",
+    "('9 kg', 9), ('10 kg', 10)",
 };
 
 static const char *const numbers_among_dates[] = {
@@ -66,7 +66,7 @@ static const char *advice_of(sqlite3 *db, const char *query, const char *lead) {
 }
 
 static const char *cleaned(sqlite3 *db, const char *call) {
-  return advice_of(db, sql("SELECT * FROM %s", call), "to clean it, write ");
+  return advice_of(db, sql("SELECT * FROM %s", call), "write ");
 }
 
 static void check_table_and_rows(sqlite3 *db) {
@@ -83,7 +83,7 @@ static void check_table_and_rows(sqlite3 *db) {
 }
 
 static void check_aggregates(sqlite3 *db) {
-  const char *x = advice_of(db, "SELECT idemp_median(x) FROM t", "for a value x, write ");
+  const char *x = advice_of(db, "SELECT idemp_median(x) FROM t", "for the value, write ");
   const char *pattern =
       "SELECT idemp_median(%s), idemp_count_distinct(%s), idemp_sorted(%s) FROM t";
   expect_identical(db, sql(pattern, x, x, x), sql(pattern, "meant", "meant", "meant"));
@@ -93,7 +93,7 @@ static void check_aggregates(sqlite3 *db) {
 
 static void test_each_kind_of_value(sqlite3 *db) {
   for (size_t i = 0; i < COUNT_OF(untidy_numbers); i++) {
-    create_table(db, untidy_numbers[i]);
+    create_table(db, sql("%s, ('n/a', NULL)", untidy_numbers[i]));
     check_table_and_rows(db);
     check_aggregates(db);
   }
@@ -104,24 +104,17 @@ static void test_each_kind_of_value(sqlite3 *db) {
 }
 
 static void test_dates_in_an_aggregate(sqlite3 *db) {
-  create_table(db, "('2001-01-31', 0), ('2001-01-01 12:00', 0), ('2003-05-06', 0)");
-  const char *x = advice_of(db, "SELECT idemp_median(x) FROM t", "for a value x, write ");
+  create_table(db, "('31/01/2001', 0), ('2001-01-01 12:00', 0), ('May 6 2003', 0)");
+  const char *x = advice_of(db, "SELECT idemp_median(x) FROM t", "for the value, write ");
   expect_rows(db, sql("SELECT datetime(idemp_median(%s)), idemp_count_distinct(%s) FROM t", x, x),
               "2001-01-31 00:00:00|3");
 }
 
-/* No one expression is sure to clean these, so the message must say what is left to do. */
-static void test_advice_in_words(sqlite3 *db) {
-  static const char *const cases[][2] = {{"'31/01/2001'", "year first"},
-                                         {"'1,234'", "for a decimal comma"},
-                                         {"'2,5'", "any '.' that separates thousands"},
-                                         {"'a' || char(10) || 'b'", "NULLIF(x, that text)"},
-                                         {"printf('%.200c', 'w')", "NULLIF(x, that text)"}};
-  for (size_t i = 0; i < COUNT_OF(cases); i++) {
-    create_table(db, sql("(%s, NULL), (1, 1)", cases[i][0]));
-    expect_error(db, "SELECT * FROM idemp_sort('t', 'x')", SQLITE_ERROR, cases[i][1]);
-    expect_error(db, "SELECT idemp_mode(x) FROM t", SQLITE_ERROR, cases[i][1]);
-  }
+static void test_a_blob(sqlite3 *db) {
+  create_table(db, "(7, 7), (CAST('12' AS BLOB), NULL)");
+  check_table_and_rows(db);
+  create_table(db, "(7, 7), (CAST('12' AS BLOB), 12)");
+  check_aggregates(db);
 }
 
 /* Each source has the rows of `truth`. Its names begin with NULLs, and differ in case. */
@@ -210,7 +203,7 @@ int main(void) {
     sqlite3 *db = open_encoded(encodings[i]);
     test_each_kind_of_value(db);
     test_dates_in_an_aggregate(db);
-    test_advice_in_words(db);
+    test_a_blob(db);
     create_sources(db);
     test_each_kind_of_source(db);
     test_an_expression(db);

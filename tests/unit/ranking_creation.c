@@ -98,11 +98,10 @@ static void follow_advice(const char *table, const char *values, const char *col
   run(db,
       sql("CREATE TABLE t(k INTEGER PRIMARY KEY, %s; INSERT INTO t(x) VALUES %s", table, values));
   CHECK(sqlite3_exec(db, creation("t, x"), NULL, NULL, NULL) == SQLITE_ERROR);
-  const char *advice = strstr(sqlite3_errmsg(db), "to clean it, write ");
+  const char *advice = strstr(sqlite3_errmsg(db), "write ");
   CHECK(advice);
-  advice += strlen("to clean it, write ");
-  const char *end = strstr(advice, ", and rank that");
-  run(db, sql("%.*s", (int)((end ? end : strchr(advice, ';')) - advice), advice));
+  advice += strlen("write ");
+  run(db, sql("%.*s", (int)(strchr(advice, ';') - advice), advice));
   run(db, creation(sql("t, %s", column)));
   expect_rows(db, sql("SELECT %s FROM board", column), expected);
   close_db(db);

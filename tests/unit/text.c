@@ -204,7 +204,8 @@ static void expect_ordered_as_text(sqlite3 *db, const char *order) {
                    "SELECT x FROM c ORDER BY x");
 }
 
-static void test_figures_are_refused(sqlite3 *db) {
+/* Text order would misplace each of these, unless they are strays among words. */
+static void test_figures_among_words(sqlite3 *db) {
   static const char *const figures[] = {"1,234",
                                         "1,234,567.89",
                                         "12,34,567",
@@ -213,6 +214,7 @@ static void test_figures_are_refused(sqlite3 *db) {
                                         "2,5",
                                         "1 234",
                                         "1'234",
+                                        "1_000",
                                         "$5",
                                         "-$5.25",
                                         "5 €",
@@ -222,6 +224,9 @@ static void test_figures_are_refused(sqlite3 *db) {
                                         "(4)",
                                         "−4",
                                         " $5 ",
+                                        "5+",
+                                        "9 kg",
+                                        "12 Monkeys",
                                         "31/01/2001",
                                         "1/2/01",
                                         "31.01.2001",
@@ -238,19 +243,19 @@ static void test_figures_are_refused(sqlite3 *db) {
                                         "9:05",
                                         "09:05 PM",
                                         "2001-01-31 9:05",
-                                        "2001-01-31 09:05 am",
-                                        "12345678901234567890123"};
+                                        "2001-01-31 09:05 am"};
   for (size_t i = 0; i < COUNT_OF(figures); i++) {
-    create_column(db, sql("(NULL), (%Q), (%Q)", figures[i], figures[i]));
-    expect_error(db, "SELECT * FROM idemp_sort('c', 'x')", SQLITE_ERROR,
-                 sql("c.x holds '%s' at rowid 2", figures[i]));
+    create_column(db, sql("(NULL), (%Q), ('a word'), (%Q), ('a word')", figures[i], figures[i]));
+    expect_error(db, "SELECT * FROM idemp_sort('c', 'x')", SQLITE_ERROR, figures[i]);
     expect_error(db, "SELECT * FROM idemp_counts('c', 'x')", SQLITE_ERROR, "x COLLATE BINARY");
     expect_ordered_as_text(db, "x COLLATE BINARY");
-    run(db, "INSERT INTO c VALUES('a word')");
+    run(db, "INSERT INTO c VALUES('another')");
     expect_ordered_as_text(db, "x");
   }
-  create_column(db, "('2001-01-31'), ('31/01/2001')");
-  expect_error(db, "SELECT * FROM idemp_sort('c', 'x')", SQLITE_ERROR, "'31/01/2001' at rowid 2");
+  create_column(db, "(NULL), ('12345678901234567890123')");
+  expect_error(db, "SELECT * FROM idemp_sort('c', 'x')", SQLITE_ERROR, "23' at rowid 2");
+  run(db, "INSERT INTO c VALUES('a word')");
+  expect_ordered_as_text(db, "x");
 }
 
 static void test_other_text_is_taken(sqlite3 *db) {
@@ -279,7 +284,7 @@ static void test_other_text_is_taken(sqlite3 *db) {
       "n/a",
       "NaN",
       "1st",
-      "12 Monkeys",
+      "12 Angry Men",
       "K1A 0B1",
       "東京",
       "#5",
@@ -295,7 +300,7 @@ static void test_mixtures_are_refused(sqlite3 *db) {
   static const char *const cases[][3] = {{"(70), (95), ('n/a')", "'n/a'", "70"},
                                          {"('n/a'), (2.5)", "'n/a'", "2.5"},
                                          {"('Alien'), ('1776')", "'Alien'", "1776"},
-                                         {"('2001-01-31'), (0)", "'2001-01-31'", "as 0"},
+                                         {"('2001-01-31'), (0)", "'2001-01-31'", "holds 0"},
                                          {"('a'), (x'CAFE')", "x'CAFE'", "BLOB"}};
   for (size_t i = 0; i < COUNT_OF(cases); i++) {
     create_column(db, cases[i][0]);
@@ -357,7 +362,7 @@ int main(void) {
     if (i == 0)
       test_many_rows(db);
     test_lookups(db, &random);
-    test_figures_are_refused(db);
+    test_figures_among_words(db);
     test_other_text_is_taken(db);
     test_mixtures_are_refused(db);
     test_a_year_among_dates(db);

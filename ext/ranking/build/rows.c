@@ -81,7 +81,7 @@ static int take_arguments(Scan *base, sqlite3_value **arguments) {
     rc = idemp_record_write(base->call, scan->layout, values, &scan->record);
   if (rc != SQLITE_OK || scan->record.size == 0)
     return rc;
-  rc = scan->validator ? idemp_validate_row(scan->validator, base, values, arguments) : SQLITE_OK;
+  rc = scan->validator ? idemp_validate_row(scan->validator, base, values) : SQLITE_OK;
   return rc == SQLITE_OK ? scan->sink(scan->context, string_of(&scan->record)) : rc;
 }
 

@@ -1,15 +1,17 @@
 #include "ranking/build/validate.h"
 
 #include "ranking/schema/table.h"
-#include "reading/numeral.h"
-#include "source/census.h"
+#include "reading/advice.h"
 #include "source/rewrite.h"
+#include "source/tally.h"
 
 typedef struct {
-  Census census;
+  ColumnKind kind;
+  Sample numeral;    /* the first number that is stored as text */
   int64_t blank_row; /* 0 if there is none */
   bool has_null;
   bool has_spaces; /* a blank that is not '' */
+  Verdict verdict;
 } TermValues;
 
 struct Validator {
@@ -25,91 +27,37 @@ Validator *idemp_validator_new(const Layout *layout) {
   return validator;
 }
 
-typedef struct {
-  const char *table;
-  const char *column;
-  bool is_strict; /* and so has no NUMERIC */
-} Cleaning;
-
-/* The column's affinity turns the text into a number, and it stays right as the table changes. */
-static char *add_clean_column(void *context, const char *expression) {
-  const Cleaning *cleaning = context;
-  return sqlite3_mprintf("ALTER TABLE \"%w\" ADD COLUMN \"%w_number\" %s "
-                         "AS (NULLIF(%s COLLATE RTRIM, '')), and rank that",
-                         cleaning->table, cleaning->column,
-                         cleaning->is_strict ? "REAL" : "NUMERIC", expression);
-}
-
-typedef enum { MIXED_VALUES, NUMBER_AS_TEXT, BLANK_TEXT } Objection;
-
-static int refuse_column(const Validator *validator, const Scan *scan, int field,
-                         Objection objection) {
-  const TermValues *term = &validator->terms[field];
-  Cleaning cleaning = {
-      scan->relation->name,
-      .column = validator->layout->columns[validator->layout->fields[field].column].name};
-  int64_t row = objection == MIXED_VALUES ? term->census.other.row.number
-                : objection == BLANK_TEXT ? term->blank_row
-                                          : scan->row_number;
-  char *subject = sqlite3_mprintf("%s.%s", cleaning.table, cleaning.column);
-  char *name = idemp_sql_name(cleaning.column);
-  Collation collation = validator->layout->fields[field].collation;
-  char *place = NULL;
-  char *remedy = NULL;
-  int rc = subject && name ? idemp_scan_locate(scan, row, &place) : SQLITE_NOMEM;
-  if (rc == SQLITE_OK)
-    rc = idemp_table_is_strict(scan->call, scan->relation, &cleaning.is_strict);
-  if (rc == SQLITE_OK && objection == MIXED_VALUES) {
-    rc = idemp_census_refuse(
-        scan->call, &term->census,
-        (CensusSubject){cleaning.column, subject, place, add_clean_column, &cleaning, collation});
-  } else if (rc == SQLITE_OK) {
-    remedy =
-        objection == NUMBER_AS_TEXT
-            ? add_clean_column(&cleaning, name)
-            : sqlite3_mprintf(
-                  "UPDATE \"%w\" SET %s = NULL WHERE trim(%s, char(32, 9, 10, 11, 12, 13)) = ''",
-                  cleaning.table, name, name);
-    rc = remedy ? idemp_fail(scan->call, SQLITE_ERROR,
-                             "%s holds %s at %s, which SQLite orders as text; to clean it, write "
-                             "%s; or, to order it as SQLite does, write %s COLLATE %s",
-                             subject,
-                             objection == NUMBER_AS_TEXT ? "a number stored as text" : "a blank",
-                             place, remedy, name, idemp_collation_name(collation))
-                : SQLITE_NOMEM;
+static int validate_value(Call *call, TermValues *term, Value written, RowMark row) {
+  term->has_null |= written.type == SQLITE_NULL;
+  /* Of the numbers, only the first and the first with a fraction can matter. */
+  if (is_number(written) && term->kind.counts[NUMBER_CELL] > 0 &&
+      (written.type == SQLITE_INTEGER || has_sample(&term->kind.stored_real))) {
+    term->kind.counts[NUMBER_CELL]++;
+    return SQLITE_OK;
   }
-  sqlite3_free(subject);
-  sqlite3_free(name);
-  sqlite3_free(place);
-  sqlite3_free(remedy);
-  return rc;
-}
-
-int idemp_validate_row(Validator *validator, const Scan *scan, const Value *values,
-                       sqlite3_value **origins) {
-  const Layout *layout = validator->layout;
-  for (int i = layout->partition_count; i < layout->class_count; i++) {
-    if (layout->fields[i].is_collated)
-      continue;
-    TermValues *term = &validator->terms[i];
-    Value written = values[layout->fields[i].column];
-    Value read = written;
-    int rc = read_number(scan->call, &read, origins[layout->fields[i].column]);
-    if (rc != SQLITE_OK)
-      return rc;
-    if (is_news(&term->census, read))
-      idemp_census_count(&term->census, read, written, (RowMark){.number = scan->row_number});
-    if (term->census.is_unusable)
-      return refuse_column(validator, scan, i, MIXED_VALUES);
-    if (written.type == SQLITE_TEXT && is_number(read))
-      return refuse_column(validator, scan, i, NUMBER_AS_TEXT);
-    term->has_null |= written.type == SQLITE_NULL;
-    if (written.type == SQLITE_TEXT && read.type == SQLITE_NULL) {
-      term->blank_row = scan->row_number;
-      term->has_spaces |= written.size > 0;
-    }
+  int rc = convert_text(call, &written, SQLITE_UTF8);
+  if (rc != SQLITE_OK || (written.type == SQLITE_TEXT && idemp_kind_glance(&term->kind, written)))
+    return rc;
+  Cell cell;
+  idemp_cell_parse(written, &cell);
+  idemp_kind_note(&term->kind, &cell, row);
+  if (written.type == SQLITE_TEXT && cell.category == NUMBER_CELL && !has_sample(&term->numeral))
+    idemp_take_sample(&term->numeral, written, row);
+  if (written.type == SQLITE_TEXT && cell.category == BLANK_CELL) {
+    term->blank_row = row.number;
+    term->has_spaces |= written.size > 0;
   }
   return SQLITE_OK;
+}
+
+int idemp_validate_row(Validator *validator, const Scan *scan, const Value *values) {
+  const Layout *layout = validator->layout;
+  int rc = SQLITE_OK;
+  for (int i = layout->partition_count; i < layout->class_count && rc == SQLITE_OK; i++)
+    if (!layout->fields[i].is_collated)
+      rc = validate_value(scan->call, &validator->terms[i], values[layout->fields[i].column],
+                          (RowMark){.number = scan->row_number});
+  return rc;
 }
 
 /*
@@ -118,16 +66,135 @@ int idemp_validate_row(Validator *validator, const Scan *scan, const Value *valu
  */
 static bool misplaces_blanks(const TermValues *term, Direction direction) {
   return term->blank_row > 0 &&
-         (term->census.number.value.type || term->has_null || term->has_spaces ||
+         (term->kind.counts[NUMBER_CELL] > 0 || term->has_null || term->has_spaces ||
           direction.nulls != direction_of(direction.descending).nulls);
 }
 
-int idemp_validate_columns(Validator *validator, const Scan *scan) {
-  for (int i = validator->layout->partition_count; i < validator->layout->class_count; i++) {
-    if (!is_orderable(&validator->terms[i].census))
-      return refuse_column(validator, scan, i, MIXED_VALUES);
-    if (misplaces_blanks(&validator->terms[i], validator->layout->fields[i].direction))
-      return refuse_column(validator, scan, i, BLANK_TEXT);
+static bool is_refused(const Validator *validator, int field) {
+  const TermValues *term = &validator->terms[field];
+  return term->verdict.objection != NO_OBJECTION || has_sample(&term->numeral) ||
+         misplaces_blanks(term, validator->layout->fields[field].direction);
+}
+
+/* ---- Offers ---- */
+
+typedef struct {
+  const Validator *validator;
+  const Scan *scan;
+  const TermValues *term;
+  const char *column;
+  char *operand;
+  char *table;    /* as SQL names it */
+  bool is_strict; /* and so has no NUMERIC */
+} Cleaning;
+
+/* With COLLATE on each term that would be refused. */
+static char *collated_order(const Cleaning *cleaning) {
+  const Layout *layout = cleaning->validator->layout;
+  const Scan *scan = cleaning->scan;
+  Order order = {layout->partition_count, layout->class_count - layout->partition_count,
+                 .condition = (struct Condition *)scan->condition};
+  for (int i = 0; i < layout->class_count; i++) {
+    Term *term = (Term *)order_term_at(&order, i);
+    *term = layout->fields[i];
+    term->column = scan->columns[term->column];
+    term->is_collated |= is_refused(cleaning->validator, i);
   }
-  return SQLITE_OK;
+  char *text = idemp_order_text((Reading){scan->relation, &order, NO_COLUMN});
+  char *between_quotes = text ? sqlite3_mprintf("%q", text) : NULL;
+  sqlite3_free(text);
+  return between_quotes;
+}
+
+/* A generated column stays right as the table changes. It takes over the expression. */
+static char *add_clean_column(const Cleaning *cleaning, char *expression, bool is_date) {
+  const char *suffix = is_date ? "date" : "number";
+  const char *type = is_date ? "TEXT" : cleaning->is_strict ? "REAL" : "NUMERIC";
+  return expression ? sqlite3_mprintf("ALTER TABLE %s ADD COLUMN \"%w_%s\" %s AS (%z); then rank "
+                                      "that column",
+                                      cleaning->table, cleaning->column, suffix, type, expression)
+                    : NULL;
+}
+
+static char *offer_clean_column(void *context, int notation) {
+  const Cleaning *cleaning = context;
+  const Verdict *verdict = &cleaning->term->verdict;
+  if (notation == AS_COLLATED)
+    return collated_order(cleaning);
+  return add_clean_column(cleaning, idemp_conversion_sql(verdict, notation, cleaning->operand),
+                          is_date_notation(verdict->notations[notation]));
+}
+
+/* These need no function of ours, so that a connection without the extension can still write. */
+static int refuse_plain_text(const Cleaning *cleaning, const char *subject, const char *place) {
+  const char *name = cleaning->operand;
+  bool has_numeral = has_sample(&cleaning->term->numeral);
+  char *remedy =
+      has_numeral
+          ? add_clean_column(cleaning, sqlite3_mprintf("NULLIF(%s COLLATE RTRIM, '')", name), false)
+          : sqlite3_mprintf(
+                "UPDATE %s SET %s = NULL WHERE trim(%s, char(32, 9, 10, 11, 12, 13)) = ''",
+                cleaning->table, name, name);
+  char *order = collated_order(cleaning);
+  int rc = remedy && order
+               ? idemp_fail(cleaning->scan->call, SQLITE_ERROR,
+                            "%s holds %s at %s, which SQLite orders as text; to clean it, write "
+                            "%s; or, to order it as SQLite does, write %s",
+                            subject, has_numeral ? "a number stored as text" : "a blank", place,
+                            remedy, order)
+               : SQLITE_NOMEM;
+  sqlite3_free(remedy);
+  sqlite3_free(order);
+  return rc;
+}
+
+static int refuse_column(const Validator *validator, const Scan *scan, int field) {
+  const Relation *relation = scan->relation;
+  const TermValues *term = &validator->terms[field];
+  const char *column = relation->columns[scan->columns[validator->layout->fields[field].column]];
+  bool is_in_main = strcmp(relation->schema, "main") == 0;
+  Cleaning cleaning = {
+      validator,
+      scan,
+      term,
+      column,
+      idemp_sql_name(column),
+      .table = is_in_main ? sqlite3_mprintf("\"%w\"", relation->name)
+                          : sqlite3_mprintf("\"%w\".\"%w\"", relation->schema, relation->name)};
+  bool has_objection = term->verdict.objection != NO_OBJECTION;
+  int64_t row = has_objection                ? term->verdict.culprit->row.number
+                : has_sample(&term->numeral) ? term->numeral.row.number
+                                             : term->blank_row;
+  char *subject = sqlite3_mprintf("%s.%s", relation->name, column);
+  char *place = NULL;
+  int rc = subject && cleaning.operand && cleaning.table ? idemp_scan_locate(scan, row, &place)
+                                                         : SQLITE_NOMEM;
+  if (rc == SQLITE_OK)
+    rc = idemp_table_is_strict(scan->call, relation, &cleaning.is_strict);
+  if (rc == SQLITE_OK)
+    rc =
+        has_objection
+            ? idemp_refuse_column(scan->call, &term->verdict,
+                                  (Advice){subject, place, "", true, offer_clean_column, &cleaning})
+            : refuse_plain_text(&cleaning, subject, place);
+  sqlite3_free(subject);
+  sqlite3_free(place);
+  sqlite3_free(cleaning.operand);
+  sqlite3_free(cleaning.table);
+  return rc;
+}
+
+int idemp_validate_columns(Validator *validator, const Scan *scan) {
+  const Layout *layout = validator->layout;
+  int rc = SQLITE_OK;
+  for (int i = layout->partition_count; i < layout->class_count && rc == SQLITE_OK; i++) {
+    TermValues *term = &validator->terms[i];
+    rc = idemp_judge_column((ScannedColumn){scan, .position = layout->fields[i].column},
+                            &term->kind, &term->verdict);
+    idemp_kind_insist_on_plain(&term->kind, &term->verdict);
+  }
+  for (int i = layout->partition_count; i < layout->class_count && rc == SQLITE_OK; i++)
+    if (is_refused(validator, i))
+      rc = refuse_column(validator, scan, i);
+  return rc;
 }

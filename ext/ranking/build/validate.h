@@ -10,8 +10,7 @@ typedef struct Validator Validator;
 Validator *idemp_validator_new(const Layout *layout);
 
 /* The scan reads the layout's columns. */
-int idemp_validate_row(Validator *validator, const Scan *scan, const Value *values,
-                       sqlite3_value **origins);
+int idemp_validate_row(Validator *validator, const Scan *scan, const Value *values);
 int idemp_validate_columns(Validator *validator, const Scan *scan);
 
 #endif
