@@ -1,6 +1,7 @@
 #include "ranking/lifecycle.h"
 
 #include "host/statement.h"
+#include "ranking/build/keyed_copy.h"
 #include "ranking/schema/declaration.h"
 #include "ranking/schema/description.h"
 #include "ranking/schema/triggers.h"
@@ -166,6 +167,9 @@ int idemp_ranking_create(Call *call, Ranking *ranking, int argc, const char *con
     rc = (validator = idemp_validator_new(follower->link.layout))
              ? idemp_store(call, follower, NULL, validator, &(bool){false})
              : SQLITE_NOMEM;
+  if (rc == SQLITE_ERROR && table.columns && table.primary_key.part_count == 0)
+    rc = idemp_offer_keyed_copy(call, &table.relation, ranking->shadow.name,
+                                ranking->definition.order);
   sqlite3_free(validator);
   idemp_table_close(&table);
   sqlite3_set_last_insert_rowid(call->db, users_rowid);

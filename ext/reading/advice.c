@@ -83,13 +83,24 @@ static void append_collation(Refusal *refusal, Advice advice, bool is_first) {
   append_offer(refusal, advice.offer(advice.context, AS_COLLATED));
 }
 
+static void append_cause(sqlite3_str *text, const Verdict *verdict, const char *place,
+                         const char *cause) {
+  sqlite3_str_appendf(text, "%s%s%s, which %s",
+                      idemp_quote_value(sample_value(verdict->culprit)).text, place ? " at " : "",
+                      place, cause);
+  if (verdict->beside)
+    sqlite3_str_appendf(text, ", %s %s", objections[verdict->objection].beside,
+                        idemp_quote_value(sample_value(verdict->beside)).text);
+}
+
+void idemp_append_objection(sqlite3_str *text, const Verdict *verdict) {
+  append_cause(text, verdict, NULL, objections[verdict->objection].cause);
+}
+
 static int refuse_for(Call *call, const Verdict *verdict, const char *cause, Advice advice) {
   Refusal refusal = {.text = sqlite3_str_new(NULL)};
-  sqlite3_str_appendf(refusal.text, "%s holds %s at %s, which %s", advice.subject,
-                      idemp_quote_value(sample_value(verdict->culprit)).text, advice.place, cause);
-  if (verdict->beside)
-    sqlite3_str_appendf(refusal.text, ", %s %s", objections[verdict->objection].beside,
-                        idemp_quote_value(sample_value(verdict->beside)).text);
+  sqlite3_str_appendf(refusal.text, "%s holds ", advice.subject);
+  append_cause(refusal.text, verdict, advice.place, cause);
   if (verdict->is_mostly_text)
     append_collation(&refusal, advice, true);
   append_conversions(&refusal, verdict, advice);

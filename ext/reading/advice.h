@@ -10,6 +10,9 @@
 /* The SQL that reads `operand` in one of the verdict's notations. From sqlite3_malloc. */
 char *idemp_conversion_sql(const Verdict *verdict, int notation, const char *operand);
 
+/* As in "'n/a', which is not a number, beside numbers such as 70". */
+void idemp_append_objection(sqlite3_str *text, const Verdict *verdict);
+
 /* A caller's offer for none of the notations, but for the order that SQLite gives. */
 enum { AS_COLLATED = -1 };
 

@@ -25,7 +25,7 @@ static bool is_unit_among(Value unit, const char *words) {
   return strstr(words, wanted);
 }
 
-static CellClass class_of_quantity(Cell *cell) {
+static CellCategory category_of_quantity(Cell *cell) {
   const Figure *figure = &cell->figure;
   cell->is_scaled = is_unit_among(figure->unit, scales);
   bool is_known = cell->is_scaled || is_unit_among(figure->unit, units);
@@ -39,7 +39,7 @@ static CellClass class_of_quantity(Cell *cell) {
 }
 
 /* '5 Jan' and '9 AM' are not quantities. */
-static CellClass class_of_text(Cell *cell) {
+static CellCategory category_of_text(Cell *cell) {
   const Figure *figure = &cell->figure;
   bool is_figure = idemp_figure_parse(cell->written, &cell->figure);
   if (is_figure && figure->unit.size == 0)
@@ -50,7 +50,7 @@ static CellClass class_of_text(Cell *cell) {
     return date.is_padded ? ISO_CELL : DATE_CELL;
   }
   if (is_figure)
-    return class_of_quantity(cell);
+    return category_of_quantity(cell);
   return is_blank(cell->written) ? BLANK_CELL : WORD_CELL;
 }
 
@@ -58,7 +58,7 @@ void idemp_cell_parse(Value written, Cell *cell) {
   cell->written = written;
   cell->is_scaled = false;
   if (written.type == SQLITE_TEXT) {
-    cell->category = class_of_text(cell);
+    cell->category = category_of_text(cell);
   } else if (is_number(written)) {
     cell->category = NUMBER_CELL;
     cell->figure = (Figure){.marks = 1U << DECIMAL_POINT | 1U << DECIMAL_COMMA};

@@ -30,16 +30,16 @@ typedef enum {
   ISO_CELL,      /* '2001-01-31', '09:05': text order is right */
   WORD_CELL,
   BLOB_CELL,
-  CELL_CLASSES,
-  BLANK_CELL = CELL_CLASSES, /* or NULL */
-} CellClass;
+  CELL_CATEGORIES,
+  BLANK_CELL = CELL_CATEGORIES, /* or NULL */
+} CellCategory;
 
 typedef struct {
-  CellClass category;
+  CellCategory category;
   Value written;
   bool is_scaled; /* its unit multiplies it, as 'million' or 'kB' does */
   union {
-    Figure figure; /* for the classes before DATE_CELL */
+    Figure figure; /* for the categories before DATE_CELL */
     Date date;
   };
 } Cell;

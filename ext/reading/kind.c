@@ -68,11 +68,11 @@ static void note_date(ColumnKind *kind, const Cell *cell, RowMark row) {
 }
 
 void idemp_kind_note(ColumnKind *kind, const Cell *cell, RowMark row) {
-  CellClass category = cell->category;
+  CellCategory category = cell->category;
   if (category == BLANK_CELL)
     return;
   kind->counts[category]++;
-  kind->classes |= 1U << category;
+  kind->categories |= 1U << category;
   sample_if(true, &kind->firsts[category], cell, row);
   sample_if(as_whole(cell->written).type == SQLITE_FLOAT, &kind->stored_real, cell, row);
   if (category < DATE_CELL)
@@ -96,7 +96,7 @@ static bool is_familiar_iso(const ColumnKind *kind, Value text) {
 }
 
 bool idemp_kind_glance(ColumnKind *kind, Value text) {
-  CellClass category = is_surely_word(text) ? WORD_CELL : ISO_CELL;
+  CellCategory category = is_surely_word(text) ? WORD_CELL : ISO_CELL;
   bool is_familiar =
       kind->counts[category] > 0 && (category == WORD_CELL || is_familiar_iso(kind, text));
   kind->counts[category] += is_familiar;
@@ -110,37 +110,39 @@ enum {
   ALL_DATES = 1 << DATE_CELL | 1 << ISO_CELL,
 };
 
-static bool has_class(const ColumnKind *kind, CellClass category) {
-  return kind->classes & 1U << category;
+static bool has_category(const ColumnKind *kind, CellCategory category) {
+  return kind->categories & 1U << category;
 }
 
 static bool has_misplaced_dates(const ColumnKind *kind) {
-  return has_class(kind, DATE_CELL) || has_sample(&kind->other_offset);
+  return has_category(kind, DATE_CELL) || has_sample(&kind->other_offset);
 }
 
-/* The classes of each side, as bits. What may be a name is an amount only in the right company. */
-static void divide_classes(const ColumnKind *kind, unsigned sides[SIDES]) {
+/* The categories of each side, as bits. What may be a name is an amount only in the right company.
+ */
+static void divide_categories(const ColumnKind *kind, unsigned sides[SIDES]) {
   unsigned amounts = SURE_AMOUNTS;
-  if (kind->classes & SURE_AMOUNTS || has_sample(&kind->amounts.unlike[0]))
+  if (kind->categories & SURE_AMOUNTS || has_sample(&kind->amounts.unlike[0]))
     amounts |= 1U << SUFFIXED_CELL;
-  if (kind->classes & SURE_AMOUNTS || !has_class(kind, WORD_CELL))
+  if (kind->categories & SURE_AMOUNTS || !has_category(kind, WORD_CELL))
     amounts |= 1U << LONG_CELL;
-  if (!(kind->classes & (amounts | 1U << SUFFIXED_CELL)) && !has_sample(&kind->labelled.unlike[0]))
+  if (!(kind->categories & (amounts | 1U << SUFFIXED_CELL)) &&
+      !has_sample(&kind->labelled.unlike[0]))
     amounts |= 1U << LABELLED_CELL;
-  bool has_words = kind->classes & ~(amounts | ALL_DATES);
-  bool are_dates_text = has_words && !has_misplaced_dates(kind) && !has_class(kind, NUMBER_CELL);
-  sides[AMOUNTS] = kind->classes & amounts;
-  sides[DATES] = are_dates_text ? 0 : kind->classes & ALL_DATES;
-  sides[OTHER_VALUES] = kind->classes & ~(sides[AMOUNTS] | sides[DATES]);
+  bool has_words = kind->categories & ~(amounts | ALL_DATES);
+  bool are_dates_text = has_words && !has_misplaced_dates(kind) && !has_category(kind, NUMBER_CELL);
+  sides[AMOUNTS] = kind->categories & amounts;
+  sides[DATES] = are_dates_text ? 0 : kind->categories & ALL_DATES;
+  sides[OTHER_VALUES] = kind->categories & ~(sides[AMOUNTS] | sides[DATES]);
 }
 
 static bool has_several_sides(const unsigned sides[SIDES]) {
   return (sides[AMOUNTS] != 0) + (sides[DATES] != 0) + (sides[OTHER_VALUES] != 0) > 1;
 }
 
-Side idemp_kind_side(const ColumnKind *kind, CellClass category) {
+Side idemp_kind_side(const ColumnKind *kind, CellCategory category) {
   unsigned sides[SIDES];
-  divide_classes(kind, sides);
+  divide_categories(kind, sides);
   return sides[AMOUNTS] & 1U << category ? AMOUNTS
          : sides[DATES] & 1U << category ? DATES
                                          : OTHER_VALUES;
@@ -148,15 +150,15 @@ Side idemp_kind_side(const ColumnKind *kind, CellClass category) {
 
 bool idemp_kind_is_mixed(const ColumnKind *kind) {
   unsigned sides[SIDES];
-  divide_classes(kind, sides);
+  divide_categories(kind, sides);
   return has_several_sides(sides);
 }
 
 /* The first cell of the first category that is among them. */
-static const Sample *first_among(const ColumnKind *kind, unsigned classes) {
-  assert(classes && (classes & kind->classes) == classes);
-  CellClass category = 0;
-  while (!(classes & 1U << category))
+static const Sample *first_among(const ColumnKind *kind, unsigned categories) {
+  assert(categories && (categories & kind->categories) == categories);
+  CellCategory category = 0;
+  while (!(categories & 1U << category))
     category++;
   return &kind->firsts[category];
 }
@@ -179,12 +181,12 @@ static bool list_notations(Verdict *verdict, Notation first, bool may_differ) {
   return verdict->notation_count > 0;
 }
 
-static Verdict judge_amounts(const ColumnKind *kind, unsigned classes) {
-  const Family *family = classes == 1U << LABELLED_CELL ? &kind->labelled : &kind->amounts;
+static Verdict judge_amounts(const ColumnKind *kind, unsigned categories) {
+  const Family *family = categories == 1U << LABELLED_CELL ? &kind->labelled : &kind->amounts;
   Verdict verdict = {.family = family};
   bool lacks_unit = family->unit.size > 0 && has_sample(&family->bare);
   bool may_differ = has_sample(&family->ambiguous) && !family->favours_point &&
-                    classes & ~(1U << NUMBER_CELL | 1U << LONG_CELL);
+                    categories & ~(1U << NUMBER_CELL | 1U << LONG_CELL);
   if (has_sample(&family->unlike[0]))
     object(&verdict, UNLIKE_AMOUNTS, &family->unlike[0], &family->unlike[1]);
   else if (lacks_unit && family->is_scaled)
@@ -229,19 +231,19 @@ static Verdict judge_unmixed(const ColumnKind *kind, const unsigned sides[SIDES]
   if (has_misplaced_dates(kind))
     return judge_dates(kind);
   Verdict verdict = {NO_OBJECTION};
-  if (has_class(kind, BLOB_CELL))
+  if (has_category(kind, BLOB_CELL))
     object(&verdict, NOT_A_VALUE, &kind->firsts[BLOB_CELL], NULL);
   return verdict;
 }
 
 /* Otherwise more words may yet make it text. */
 static bool cannot_be_text(const ColumnKind *kind) {
-  return has_class(kind, NUMBER_CELL) || has_class(kind, BLOB_CELL);
+  return has_category(kind, NUMBER_CELL) || has_category(kind, BLOB_CELL);
 }
 
 Notation idemp_kind_notation(const ColumnKind *kind) {
   unsigned sides[SIDES];
-  divide_classes(kind, sides);
+  divide_categories(kind, sides);
   if (!has_several_sides(sides)) {
     Verdict verdict = judge_unmixed(kind, sides);
     Objection objection = verdict.objection;
@@ -254,7 +256,7 @@ Notation idemp_kind_notation(const ColumnKind *kind) {
 
 Verdict idemp_kind_verdict(const ColumnKind *kind, const int64_t distinct[SIDES]) {
   unsigned sides[SIDES];
-  divide_classes(kind, sides);
+  divide_categories(kind, sides);
   if (!has_several_sides(sides))
     return judge_unmixed(kind, sides);
   bool is_mostly_text = distinct[OTHER_VALUES] > distinct[AMOUNTS] + distinct[DATES];
@@ -268,7 +270,8 @@ Verdict idemp_kind_verdict(const ColumnKind *kind, const int64_t distinct[SIDES]
   unsigned own = sides[has_dates ? DATES : AMOUNTS];
   if (verdict.notation_count > 0 || is_mostly_text)
     object(&verdict, has_dates ? AMONG_DATES : AMONG_AMOUNTS,
-           first_among(kind, has_class(kind, BLOB_CELL) ? 1U << BLOB_CELL : kind->classes & ~own),
+           first_among(kind,
+                       has_category(kind, BLOB_CELL) ? 1U << BLOB_CELL : kind->categories & ~own),
            first_among(kind, own));
   return verdict;
 }
@@ -278,6 +281,6 @@ void idemp_kind_insist_on_plain(const ColumnKind *kind, Verdict *verdict) {
     return;
   const Sample *culprit = has_sample(&kind->other_offset)
                               ? &kind->other_offset
-                              : first_among(kind, kind->classes & ~(1U << NUMBER_CELL));
+                              : first_among(kind, kind->categories & ~(1U << NUMBER_CELL));
   object(verdict, MISPLACED_AS_TEXT, culprit, NULL);
 }

@@ -62,8 +62,8 @@ typedef struct {
 
 /* All zeros has seen nothing. */
 typedef struct {
-  int64_t counts[CELL_CLASSES]; /* never too low, but for plain numbers in PLAIN_NOTATION */
-  Sample firsts[CELL_CLASSES];
+  int64_t counts[CELL_CATEGORIES]; /* never too low, but for plain numbers in PLAIN_NOTATION */
+  Sample firsts[CELL_CATEGORIES];
   Family amounts;
   Family labelled;
   Family dates;
@@ -71,7 +71,7 @@ typedef struct {
   bool has_offset;
   int offset;
   Sample other_offset;
-  unsigned classes; /* a bit for each that it has */
+  unsigned categories; /* a bit for each that it has */
 } ColumnKind;
 
 void idemp_kind_note(ColumnKind *kind, const Cell *cell, RowMark row);
@@ -92,7 +92,7 @@ Notation idemp_kind_notation(const ColumnKind *kind);
 typedef enum { AMOUNTS, DATES, OTHER_VALUES, SIDES } Side;
 
 /* For the end of the column. */
-Side idemp_kind_side(const ColumnKind *kind, CellClass category);
+Side idemp_kind_side(const ColumnKind *kind, CellCategory category);
 bool idemp_kind_is_mixed(const ColumnKind *kind);
 
 typedef enum {

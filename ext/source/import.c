@@ -26,8 +26,8 @@ static bool has_prefix(const char *at, const char *end, const char *prefix) {
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define NO_BREAK_SPACE "\xc2\xa0"
 
-/* A mark or a space before a field's quotes keeps .import from removing them. */
-static bool field_is(const char *at, const char *end, const char *wanted, bool may_be_quoted) {
+/* A byte-order mark before a field's quotes keeps .import from removing them. */
+static Value tidied(const char *at, const char *end, bool may_be_quoted) {
   if (has_prefix(at, end, BYTE_ORDER_MARK)) {
     at += strlen(BYTE_ORDER_MARK);
     may_be_quoted = true;
@@ -39,12 +39,23 @@ static bool field_is(const char *at, const char *end, const char *wanted, bool m
     end -= is_space(end[-1]) ? 1 : 2;
   at += may_be_quoted && at < end && *at == '"';
   end -= may_be_quoted && at < end && end[-1] == '"';
-  return at < end && (size_t)(end - at) == strlen(wanted) &&
-         sqlite3_strnicmp(at, wanted, (int)(end - at)) == 0;
+  return text_value(at, (size_t)(end - at));
+}
+
+static bool field_is(const char *at, const char *end, const char *wanted, bool may_be_quoted) {
+  Value field = tidied(at, end, may_be_quoted);
+  Value name = tidied(wanted, wanted + strlen(wanted), false);
+  return field.size > 0 && field.size == name.size &&
+         sqlite3_strnicmp((const char *)field.bytes, (const char *)name.bytes, (int)name.size) == 0;
 }
 
 bool idemp_heading_is(const char *heading, const char *wanted) {
   return field_is(heading, heading + strlen(heading), wanted, false);
+}
+
+char *idemp_tidy_heading(const char *heading) {
+  Value name = tidied(heading, heading + strlen(heading), false);
+  return sqlite3_mprintf("%.*s", (int)name.size, name.bytes);
 }
 
 /* The separator among which a line has `wanted` as a field, or NULL. */

@@ -7,6 +7,9 @@
 /* Whether a column's name is `wanted`, but for case, spaces around it and a byte-order mark. */
 bool idemp_heading_is(const char *heading, const char *wanted);
 
+/* Without those. From sqlite3_malloc. */
+char *idemp_tidy_heading(const char *heading);
+
 typedef struct {
   const char *schema;
   const char *name;

@@ -42,7 +42,7 @@ static int append_as_written(Call *call, Column *column, Value value) {
 /* The cell's text must be UTF-8. Ends the scan if the cells before were read in another notation.
  */
 static int note_cell(Intake *intake, TermReader *reader, Value written, Cell *cell) {
-  bool is_first = reader->kind.classes == 0;
+  bool is_first = reader->kind.categories == 0;
   idemp_cell_parse(written, cell);
   idemp_kind_note(&reader->kind, cell, current_row(intake));
   Notation notation = idemp_kind_notation(&reader->kind);
@@ -61,7 +61,7 @@ static int take_text(Intake *intake, int i, Value written) {
     rc = idemp_collation_of(call, intake->scan.relation, intake->rows->order.terms[i].column,
                             &column->collation);
     reader->has_collation = true;
-    column->packs_times = reader->kind.classes == 1U << ISO_CELL;
+    column->packs_times = reader->kind.categories == 1U << ISO_CELL;
   }
   return rc == SQLITE_OK ? append_as_written(call, column, written) : rc;
 }

@@ -43,7 +43,8 @@ static int mend_term(TermOffer *offer, int i, int asked) {
   const TermReader *reader = &intake->readers[i];
   Term *term = &offer->order.terms[i];
   if (reader->verdict.objection == NO_OBJECTION) {
-    bool is_text = reader->verdict.notation_count == 0 && reader->kind.classes > 1U << NUMBER_CELL;
+    bool is_text =
+        reader->verdict.notation_count == 0 && reader->kind.categories > 1U << NUMBER_CELL;
     return is_text ? note_own_collation(intake, term) : SQLITE_OK;
   }
   int notation = choose_notation(&reader->verdict, asked, i == offer->refused_term);

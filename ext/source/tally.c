@@ -2,7 +2,7 @@
 
 Tally idemp_tally_begin(const ColumnKind *kind) {
   Tally tally = {0};
-  for (CellClass category = 0; category < CELL_CLASSES; category++) {
+  for (CellCategory category = 0; category < CELL_CATEGORIES; category++) {
     tally.sides[category] = idemp_kind_side(kind, category);
     for (Side side = 0; side < SIDES; side++)
       tally.rivals[side] += side == tally.sides[category] ? 0 : kind->counts[category];

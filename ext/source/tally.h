@@ -7,7 +7,7 @@
 #include "source/scan.h"
 
 typedef struct {
-  Side sides[CELL_CLASSES];
+  Side sides[CELL_CATEGORIES];
   int64_t rivals[SIDES]; /* the most distinct values that the other sides could have */
   Groups values[SIDES];
 } Tally;
