@@ -190,6 +190,9 @@ int main(int argc, char **argv) {
     fputs("usage: bench_arrays ROUNDS KEYS...\n", stderr);
     return 2;
   }
+#ifdef HAVE_VQSORT
+  peer_describe_vqsort();
+#endif
   for (int i = 2; i < argc; i++)
     print_table(count_argument(argv[i], IDEMP_MAX_COUNT), (int)count_argument(argv[1], MAX_ROUNDS));
   return 0;

@@ -11,6 +11,9 @@ extern "C" {
 void peer_std_sort(void *keys, size_t n, size_t width);
 void peer_vqsort(void *keys, size_t n, size_t width);
 
+/* Prints Highway's version, and the instructions that it chooses here. */
+void peer_describe_vqsort(void);
+
 #ifdef __cplusplus
 }
 #endif
