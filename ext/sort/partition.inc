@@ -5,11 +5,25 @@
  * already read. The blocks are then put in bucket order, and spread out to admit what is left.
  */
 #define BLOCK_KEYS (BLOCK_BYTES / sizeof(Key))
-#define BUCKET_OF(key) ((size_t)(OFFSET(key, min) >> shift))
+#define BUCKET_OF(key) SIZED(bucket_of)(key, digit)
+
+/* What decides a key's bucket. A key outside low..high goes with the nearest that is inside. */
+typedef struct {
+  Key low;
+  Key high;
+  unsigned shift;
+} SIZED(Digit);
+
+static inline size_t SIZED(bucket_of)(Key key, SIZED(Digit) digit) {
+  key = key < digit.low ? digit.low : key > digit.high ? digit.high : key;
+  return (size_t)(OFFSET(key, digit.low) >> digit.shift);
+}
 
 /* Sets each bucket's range of blocks, as they will lie once they are in order. */
-static void SIZED(form_blocks)(Scratch *scratch, Key *keys, size_t n, size_t buckets, Key min,
-                               unsigned shift) {
+static void SIZED(form_blocks)(const Sorter *sorter, Key *keys, size_t n, size_t buckets,
+                               SIZED(Digit) digit) {
+  Scratch *scratch = sorter->scratch;
+  uint32_t *homes = scratch->partition.homes;
   Key *buffer = (Key *)scratch->buffer;
   uint32_t *buffer_end = scratch->partition.buffer_end;
   uint32_t *end_block = scratch->partition.end_block;
@@ -19,18 +33,26 @@ static void SIZED(form_blocks)(Scratch *scratch, Key *keys, size_t n, size_t buc
   }
 
   Key *written = keys;
-  for (size_t i = 0; i < n; i++) {
-    Key key = keys[i];
-    size_t bucket = BUCKET_OF(key);
-    uint32_t end = buffer_end[bucket];
-    buffer[end++] = key;
-    if (end % BLOCK_KEYS == 0) {
-      end -= (uint32_t)BLOCK_KEYS;
-      copy_block(written, buffer + end);
-      written += BLOCK_KEYS;
-      end_block[bucket]++;
+  for (size_t start = 0; start < n; start += CLASSIFIED_KEYS) {
+    const Key *batch = keys + start;
+    size_t count = smaller(CLASSIFIED_KEYS, n - start);
+    if (n - start >= 3 * CLASSIFIED_KEYS)
+      for (size_t line = 0; line < CLASSIFIED_KEYS * sizeof(Key); line += LINE_BYTES)
+        PREFETCH((const char *)(batch + 2 * CLASSIFIED_KEYS) + line);
+    sorter->scans->SIZED(classify)(batch, count, digit.low, digit.high, digit.shift, homes);
+    for (size_t i = 0; i < count; i++) {
+      size_t bucket = homes[i];
+      uint32_t end = buffer_end[bucket];
+      buffer_end[bucket] = end + 1;
+      buffer[end++] = batch[i];
+      if (end % BLOCK_KEYS == 0) {
+        end -= (uint32_t)BLOCK_KEYS;
+        buffer_end[bucket] = end;
+        copy_block(written, buffer + end);
+        written += BLOCK_KEYS;
+        end_block[bucket]++;
+      }
     }
-    buffer_end[bucket] = end;
   }
 
   uint32_t blocks = 0;
@@ -42,8 +64,7 @@ static void SIZED(form_blocks)(Scratch *scratch, Key *keys, size_t n, size_t buc
 }
 
 /* Follows each cycle of misplaced blocks, carrying one block while it picks up the next. */
-static void SIZED(order_blocks)(Scratch *scratch, Key *keys, size_t buckets, Key min,
-                                unsigned shift) {
+static void SIZED(order_blocks)(Scratch *scratch, Key *keys, size_t buckets, SIZED(Digit) digit) {
   uint32_t *next_block = scratch->partition.next_block;
   Key *carried = (Key *)scratch->partition.carried[0];
   Key *picked = (Key *)scratch->partition.carried[1];
@@ -85,18 +106,20 @@ static void SIZED(admit_leftovers)(const Scratch *scratch, Key *keys, size_t n, 
   }
 }
 
-static void SIZED(partition_sort)(Sorter *sorter, Key *keys, size_t n, size_t room, Key min,
-                                  Offset span) {
+static void SIZED(partition_sort)(Sorter *sorter, Key *keys, size_t n, size_t room, Key low,
+                                  Key high) {
+  Offset span = OFFSET(high, low);
   unsigned bits = bit_width(n / (BUCKET_BYTES / sizeof(Key)));
   bits = bits < PARTITION_MIN_BITS ? PARTITION_MIN_BITS : bits;
   bits = bits > PARTITION_MAX_BITS ? PARTITION_MAX_BITS : bits;
-  unsigned shift = bit_width(span) - bits;
-  size_t buckets = (size_t)(span >> shift) + 1;
+  assert(bit_width(span) > bits);
+  SIZED(Digit) digit = {low, high, bit_width(span) - bits};
+  size_t buckets = BUCKET_OF(high) + 1;
 
-  SIZED(form_blocks)(sorter->scratch, keys, n, buckets, min, shift);
+  SIZED(form_blocks)(sorter, keys, n, buckets, digit);
   if (watch_stops(sorter->watch, n))
     return;
-  SIZED(order_blocks)(sorter->scratch, keys, buckets, min, shift);
+  SIZED(order_blocks)(sorter->scratch, keys, buckets, digit);
   SIZED(admit_leftovers)(sorter->scratch, keys, n, buckets);
 
   /* Searching for each bucket's end keeps no table alive, so the recursion needs little stack. */

@@ -6,10 +6,12 @@
 #define TARGET
 
 #define Key int32_t
+#define Offset uint32_t
 #define SCAN(name) name##32_portable
 #include "sort/scans.inc"
 
 #define Key int64_t
+#define Offset uint64_t
 #define SCAN(name) name##64_portable
 #include "sort/scans.inc"
 
@@ -20,6 +22,10 @@ const Scans *idemp_portable_scans(void) {
       .name = "portable",
       .min_max32 = min_max32_portable,
       .min_max64 = min_max64_portable,
+      .is_sorted32 = is_sorted32_portable,
+      .is_sorted64 = is_sorted64_portable,
+      .classify32 = classify32_portable,
+      .classify64 = classify64_portable,
       .take_pending32 = take_each_pending32_portable,
       .take_pending64 = take_each_pending64_portable,
       .count_keys32 = count_keys32_portable,

@@ -2,6 +2,7 @@
 #ifndef IDEMP_SORT_SCANS_H
 #define IDEMP_SORT_SCANS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -18,6 +19,16 @@ typedef struct {
   /* Needs n > 0. */
   void (*min_max32)(const int32_t *keys, size_t n, int32_t *min, int32_t *max);
   void (*min_max64)(const int64_t *keys, size_t n, int64_t *min, int64_t *max);
+
+  /* Whether no key is less than the one before. It stops soon after the first that is. */
+  bool (*is_sorted32)(const int32_t *keys, size_t n);
+  bool (*is_sorted64)(const int64_t *keys, size_t n);
+
+  /* Writes each key's offset from `low`, shifted right, after clamping the key to low..high. */
+  void (*classify32)(const int32_t *keys, size_t n, int32_t low, int32_t high, unsigned shift,
+                     uint32_t *buckets);
+  void (*classify64)(const int64_t *keys, size_t n, int64_t low, int64_t high, unsigned shift,
+                     uint32_t *buckets);
 
   /*
    * Moves the positive slots to the front of `queue`, leaving zeros, and returns their number. It

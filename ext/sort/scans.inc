@@ -1,6 +1,7 @@
 /*
  * The scans in plain C, for one key width, written so that a compiler can vectorize them. The
- * includer defines Key, SCAN(name), which makes a name its own, and TARGET, the instruction set.
+ * includer defines Key, its unsigned twin Offset, SCAN(name), which makes a name its own, and
+ * TARGET, the instruction set.
  */
 
 TARGET static void SCAN(min_max)(const Key *keys, size_t n, Key *min, Key *max) {
@@ -12,6 +13,27 @@ TARGET static void SCAN(min_max)(const Key *keys, size_t n, Key *min, Key *max) 
   }
   *min = low;
   *max = high;
+}
+
+TARGET static bool SCAN(is_sorted)(const Key *keys, size_t n) {
+  enum { KEYS_PER_TEST = 256 };
+  for (size_t start = 1; start < n; start += KEYS_PER_TEST) {
+    Key falls = 0;
+    for (size_t i = start; i < smaller(start + KEYS_PER_TEST, n); i++)
+      falls |= keys[i - 1] > keys[i];
+    if (falls)
+      return false;
+  }
+  return true;
+}
+
+TARGET static void SCAN(classify)(const Key *restrict keys, size_t n, Key low, Key high,
+                                  unsigned shift, uint32_t *restrict buckets) {
+  for (size_t i = 0; i < n; i++) {
+    Key key = keys[i] < low ? low : keys[i];
+    key = key > high ? high : key;
+    buckets[i] = (uint32_t)(((Offset)key - (Offset)low) >> shift);
+  }
 }
 
 /* The vector versions use this for their last, partial vector. */
@@ -60,4 +82,5 @@ TARGET static void SCAN(expand)(const Key *counts, size_t n, Key first, Key *key
 }
 
 #undef Key
+#undef Offset
 #undef SCAN

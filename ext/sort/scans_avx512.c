@@ -9,10 +9,12 @@
 #define TARGET __attribute__((target("avx512f,avx512vl,popcnt")))
 
 #define Key int32_t
+#define Offset uint32_t
 #define SCAN(name) name##32_avx512
 #include "sort/scans.inc"
 
 #define Key int64_t
+#define Offset uint64_t
 #define SCAN(name) name##64_avx512
 #include "sort/scans.inc"
 
@@ -94,6 +96,10 @@ const Scans *idemp_avx512_scans(void) {
       .name = "AVX-512",
       .min_max32 = min_max32_avx512,
       .min_max64 = min_max64_avx512,
+      .is_sorted32 = is_sorted32_avx512,
+      .is_sorted64 = is_sorted64_avx512,
+      .classify32 = classify32_avx512,
+      .classify64 = classify64_avx512,
       .take_pending32 = take_pending32_avx512,
       .take_pending64 = take_pending64_avx512,
       .count_keys32 = count_keys32_avx512,

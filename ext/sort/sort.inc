@@ -7,9 +7,11 @@
 #define OFFSET(key, min) ((Offset)(key) - (Offset)(min))
 
 static void SIZED(sort_bucket)(Sorter *sorter, Key *keys, size_t n, size_t room);
+static bool SIZED(sort_monotone)(const Sorter *sorter, Key *keys, size_t n);
 
 #include "sort/dense.inc"
 #include "sort/partition.inc"
+#include "sort/sampled.inc"
 #include "sort/sparse.inc"
 
 static void SIZED(insertion_sort)(Key *keys, size_t n) {
@@ -31,12 +33,12 @@ static void SIZED(reverse)(Key *keys, size_t n) {
 }
 
 /* Sorts keys that only rise or only fall. On others it gives up early and returns false. */
-static bool SIZED(sort_monotone)(Key *keys, size_t n) {
+static bool SIZED(sort_monotone)(const Sorter *sorter, Key *keys, size_t n) {
   size_t i = 1;
   if (keys[0] <= keys[n - 1]) {
-    while (i < n && keys[i - 1] <= keys[i])
+    while (i < INSERTION_MAX_KEYS && keys[i - 1] <= keys[i])
       i++;
-    return i == n;
+    return i == INSERTION_MAX_KEYS && sorter->scans->SIZED(is_sorted)(keys, n);
   }
   while (i < n && keys[i - 1] >= keys[i])
     i++;
@@ -52,7 +54,7 @@ static void SIZED(sort_bucket)(Sorter *sorter, Key *keys, size_t n, size_t room)
     SIZED(insertion_sort)(keys, n);
     return;
   }
-  if (watch_stops(sorter->watch, n) || SIZED(sort_monotone)(keys, n))
+  if (watch_stops(sorter->watch, n) || SIZED(sort_monotone)(sorter, keys, n))
     return;
 
   Key min;
@@ -67,11 +69,12 @@ static void SIZED(sort_bucket)(Sorter *sorter, Key *keys, size_t n, size_t room)
   else if (n <= cache_keys)
     SIZED(sparse_sort)(sorter, keys, n, room, min, span);
   else
-    SIZED(partition_sort)(sorter, keys, n, room, min, span);
+    SIZED(partition_sort)(sorter, keys, n, room, min, max);
 }
 
 void SIZED(idemp_sorter_sort)(Sorter *sorter, Key *keys, size_t n, bool descending) {
-  SIZED(sort_bucket)(sorter, keys, n, n);
+  if (n < SAMPLING_MIN_KEYS || !SIZED(sort_by_sample)(sorter, keys, n))
+    SIZED(sort_bucket)(sorter, keys, n, n);
   if (descending)
     SIZED(reverse)(keys, n);
 }

@@ -2,8 +2,10 @@
 #include "sort/sorter.h"
 
 #include "sort/bits.h"
+#include "sort/bytes.h"
 #include "sort/tuning.h"
 
+#include <assert.h>
 #include <string.h>
 
 size_t idemp_scratch_size(size_t n) {

@@ -6,6 +6,7 @@
 
 #include "sort/bits.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum {
@@ -19,6 +20,11 @@ enum {
    * order.
    */
   SHORTEST_PREFIX = 2,
+  /* After this many rounds in a row that split off under an eighth of a class, a pivot splits it.
+   */
+  STALLED_ROUNDS = 3,
+  /* Room for the size of a string on either side of the pivot. */
+  PIVOT_KEY_BITS = 32,
 };
 
 typedef struct {
@@ -94,6 +100,42 @@ static uint64_t key_of_string(const StringSort *sort, String rest) {
                                   : key;
 }
 
+/* Of the strings below the pivot, those that part from it sooner come first; above it, last. */
+static uint64_t key_beside_pivot(const StringSort *sort, String rest, String pivot) {
+  const uint64_t last = (UINT64_C(1) << PIVOT_KEY_BITS) - 1;
+  size_t shared = common_prefix(rest.bytes, pivot.bytes, smaller(rest.size, pivot.size));
+  bool is_above =
+      shared < rest.size && (shared == pivot.size || rest.bytes[shared] > pivot.bytes[shared]);
+  uint64_t key = is_above ? last - shared : shared;
+  return sort->strings.descending ? last - key : key;
+}
+
+static void sort_by_next_bytes(const StringSort *sort, StringClass *class) {
+  for (size_t i = 0; i < class->n; i++) {
+    uint64_t key = key_of_string(sort, rest_of(&sort->strings, *class, i));
+    class->order[i] = (int64_t)(key << sort->row_bits | row_of(class->order[i]));
+  }
+  idemp_sort_words(sort->sorter, class->order, class->n, sort->row_bits);
+  class->depth += sort->key_bytes;
+}
+
+/*
+ * For strings that part one by one along a long prefix. The rows that still tie share all that was
+ * read of them, and skip it next, so the time stays linear whichever the pivot is.
+ */
+static void sort_by_pivot(const StringSort *sort, StringClass class) {
+  assert(sort->row_bits + PIVOT_KEY_BITS < 64);
+  String pivot = rest_of(&sort->strings, class, mix_word(class.depth, class.n) % class.n);
+  for (size_t i = 0; i < class.n; i++) {
+    String rest = rest_of(&sort->strings, class, i);
+    if (watch_stops(sort->sorter->watch, 1 + smaller(rest.size, pivot.size) / BYTES_A_STEP))
+      return;
+    uint64_t key = key_beside_pivot(sort, rest, pivot);
+    class.order[i] = (int64_t)(key << sort->row_bits | row_of(class.order[i]));
+  }
+  idemp_sort_words(sort->sorter, class.order, class.n, sort->row_bits);
+}
+
 static void split_by_strings(const StringSort *sort, StringClass class);
 
 /* Splits all classes in `outer` but the largest, which it returns. That bounds the stack. */
@@ -117,14 +159,15 @@ static StringClass split_all_but_largest(const StringSort *sort, StringClass out
 }
 
 static void split_by_strings(const StringSort *sort, StringClass class) {
-  while (class.n > 1 && skip_shared_prefix(sort, &class)) {
-    for (size_t i = 0; i < class.n; i++) {
-      uint64_t key = key_of_string(sort, rest_of(&sort->strings, class, i));
-      class.order[i] = (int64_t)(key << sort->row_bits | row_of(class.order[i]));
-    }
-    idemp_sort_words(sort->sorter, class.order, class.n, sort->row_bits);
-    class.depth += sort->key_bytes;
+  for (int stalled = 0; class.n > 1 && skip_shared_prefix(sort, &class);) {
+    size_t n = class.n;
+    bool takes_pivot = stalled == STALLED_ROUNDS;
+    if (takes_pivot)
+      sort_by_pivot(sort, class);
+    else
+      sort_by_next_bytes(sort, &class);
     class = split_all_but_largest(sort, class);
+    stalled = !takes_pivot && class.n > n - n / 8 ? stalled + 1 : 0;
   }
 }
 

@@ -29,6 +29,13 @@ enum {
   /* A partition moves keys in blocks of this size, so that memory is read and written in runs. */
   BLOCK_BYTES = CACHE_BYTES / PARTITION_MAX_BUCKETS,
 
+  /* Keys whose buckets are computed at a time, by vector instructions. */
+  CLASSIFIED_KEYS = 128,
+
+  /* From this size on, an array's range is estimated from a sample, which saves reading it. */
+  SAMPLING_MIN_KEYS = 1 << 18,
+  SAMPLE_KEYS = 256,
+
   /* A partition aims at buckets of this size, which leaves cache for a copy of one. */
   BUCKET_BYTES = CACHE_BYTES / 2,
 
@@ -49,6 +56,7 @@ typedef struct {
       uint32_t buffer_end[PARTITION_MAX_BUCKETS]; /* where in `buffer` a bucket's next key goes */
       uint32_t next_block[PARTITION_MAX_BUCKETS]; /* the first not yet known to be the bucket's */
       uint32_t end_block[PARTITION_MAX_BUCKETS];
+      uint32_t homes[CLASSIFIED_KEYS]; /* the bucket of each */
       int64_t carried[2][BLOCK_BYTES / sizeof(int64_t)];
     } partition;
   };
