@@ -244,11 +244,14 @@ int idemp_cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
   if (!cursor->first_fingerprint)
     cursor->first_fingerprint = fingerprint;
   uint64_t tag = (fingerprint ^ cursor->first_fingerprint) << bit_width(IDEMP_MAX_ROWS);
-  size_t place = selection_place(&cursor->selection);
-  uint64_t number = (tag & INT64_MAX) + place + 1 +
-                    (uint64_t)omission_at(cursor->kept.rows->result, place).earlier;
-  *rowid = (sqlite3_int64)number;
-  return rc;
+  FunctionTable *table = table_of(cursor);
+  Call call = {table->db, .function = table->function->name};
+  uint64_t before = 0;
+  if (rc == SQLITE_OK)
+    rc = idemp_kept_rows_before(&call, &cursor->kept, selection_place(&cursor->selection), &before);
+  release_call(&call);
+  *rowid = (sqlite3_int64)((tag & INT64_MAX) + before + 1);
+  return rc == SQLITE_OK ? rc : report(table, &call, rc);
 }
 
 const sqlite3_module idemp_table_module = {

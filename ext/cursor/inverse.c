@@ -9,7 +9,7 @@ static bool has_repeats(const Ids *ascending) {
 
 int idemp_inverse_build(Call *call, const Result *result, Inverse *inverse) {
   inverse->is_built = true;
-  if (!result->order || has_repeats(result->ids))
+  if (!result->order || is_counted(result) || has_repeats(result->ids))
     return SQLITE_OK;
   inverse->places = idemp_allocate_filled_array(result->count, sizeof *inverse->places);
   int rc = inverse->places ? SQLITE_OK : SQLITE_NOMEM;

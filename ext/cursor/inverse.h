@@ -6,8 +6,9 @@
 
 /* All zeros has not been built. */
 typedef struct {
-  uint32_t *places; /* of each row; NULL if the result has no order, or an id repeats */
-  size_t next_row;  /* after the last that was found */
+  uint32_t
+      *places; /* of each row; NULL if the result has no order or is counted, or an id repeats */
+  size_t next_row; /* after the last that was found */
   bool is_built;
 } Inverse;
 

@@ -52,6 +52,31 @@ bool idemp_kept_matches(const KeptResult *kept, const Plan *plan) {
   return true;
 }
 
+static int find_counted_position(Call *call, KeptResult *kept) {
+  Plan plan = {0};
+  memcpy(plan.arguments, kept->arguments, sizeof plan.arguments);
+  KeptResult whole = {0};
+  int rc = idemp_kept_compute(call, &whole, kept->rows->function, &plan, NULL);
+  const Result *result = rc == SQLITE_OK ? whole.rows->result : NULL;
+  int64_t id = kept->rows->result->omissions.top.id;
+  for (size_t place = 0; result && place < result->count && !kept->counted_position; place++)
+    if (id_at(result->ids, row_of(result->order[place])) == id)
+      kept->counted_position = place + 1;
+  idemp_kept_drop(&whole);
+  return rc == SQLITE_OK && !kept->counted_position
+             ? idemp_fail(call, SQLITE_ABORT, "the row was deleted while it was being read")
+             : rc;
+}
+
+int idemp_kept_rows_before(Call *call, KeptResult *kept, size_t place, uint64_t *count) {
+  const Result *result = kept->rows->result;
+  int rc =
+      is_counted(result) && !kept->counted_position ? find_counted_position(call, kept) : SQLITE_OK;
+  *count = is_counted(result) ? kept->counted_position - 1
+                              : place + (uint64_t)omission_at(result, place).earlier;
+  return rc;
+}
+
 int idemp_kept_fingerprint(KeptResult *kept, uint64_t *fingerprint) {
   uint64_t seed[2] = {0};
   for (int i = 0; i < MAX_ARGUMENTS && !kept->fingerprint; i++) {

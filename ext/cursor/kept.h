@@ -12,6 +12,7 @@ typedef struct {
   ColumnSet columns;        /* that it was computed for */
   bool is_crowded;          /* see Plan */
   int encoding;             /* the database's, or 0 until a Call has asked */
+  size_t counted_position;  /* of a counted result's row, from 1; 0 until it is asked for */
   uint64_t fingerprint;     /* 0 until it is asked for */
 } KeptResult;
 
@@ -27,6 +28,10 @@ static inline bool kept_suffices(const KeptResult *kept, const Plan *plan) {
   return (plan->columns & ~kept->columns) == 0 &&
          top_includes(kept->rows->result->omissions.top, plan->top);
 }
+
+/* How many rows of the whole result come before a place. A counted result must sort them to tell.
+ */
+int idemp_kept_rows_before(Call *call, KeptResult *kept, size_t place, uint64_t *count);
 
 /* A hash of the arguments that is never 0. */
 int idemp_kept_fingerprint(KeptResult *kept, uint64_t *fingerprint);

@@ -45,7 +45,7 @@ typedef struct {
   char columns[11];
   LookupText lookups[MAX_LOOKUPS];
   ColumnText range_column;
-  char steadiness; /* of the range */
+  char steadiness; /* of the range, or of an id */
   char argument_steadiness;
   char is_crowded; /* there were more constraints than can be omitted */
   ColumnText order_column;
@@ -199,6 +199,7 @@ static bool take_id(const TableFunction *function, sqlite3_index_info *info, Pla
     const ResultColumn *column = column_bounded_by(function, &info->aConstraint[i]);
     if (column && column->kind == COLUMN_ID && is_equality(idemp_test_of(&info->aConstraint[i]))) {
       take_lookup(info, i, COLLATE_BINARY, text, 0);
+      text->steadiness = idemp_is_literal(info, i) ? LITERAL : LIKELY_TO_MOVE;
       info->aConstraintUsage[i].omit = 1;
       return true;
     }
@@ -321,6 +322,15 @@ static void take_order_by(const TableFunction *function, sqlite3_index_info *inf
   text->descending = digit_of(info->orderByConsumed && info->aOrderBy[0].desc);
 }
 
+/* The arguments' columns are left out, so that the last hidden one follows the visible ones. */
+static ColumnSet columns_read(const TableFunction *function, ColumnSet used) {
+  int count = function->column_count;
+  if (count >= 64)
+    return used;
+  ColumnSet hidden = UINT64_C(1) << count;
+  return (used & (hidden - 1)) | (has_column(used, count + count_arguments(function)) ? hidden : 0);
+}
+
 int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info) {
   PlanText text = {0};
   memset(&text, digit_of(0), offsetof(PlanText, roles));
@@ -335,9 +345,7 @@ int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info) {
   take_order_by(function, info, &text);
   if (function->arguments[SOURCE_ARGUMENT] && text.roles[0] != ROLE_ARGUMENT + SOURCE_ARGUMENT)
     info->estimatedCost = NO_SOURCE_COST;
-  ColumnSet visible =
-      function->column_count < 64 ? (UINT64_C(1) << function->column_count) - 1 : UINT64_MAX;
-  write_digits(text.columns, sizeof text.columns, info->colUsed & visible);
+  write_digits(text.columns, sizeof text.columns, columns_read(function, info->colUsed));
 
   info->idxStr = sqlite3_malloc(sizeof text);
   if (!info->idxStr)
@@ -355,7 +363,15 @@ static Top top_of(const TableFunction *function, const Plan *plan, char steadine
   if (count > IDEMP_MAX_ROWS)
     return (Top){0};
   return (Top){function->columns[plan->range_column].top_unit, count < 1 ? 1 : (size_t)count,
-               steadiness == LITERAL};
+               .is_final = steadiness == LITERAL};
+}
+
+/* An id that is a literal or a parameter is likely the only one. A join's would be followed by
+ * more. */
+static Top top_of_id(const Lookup *lookup, char steadiness) {
+  Value id = as_whole(lookup->bounds.low.value);
+  bool is_alone = steadiness == LITERAL || lookup->is_parameter;
+  return is_alone && id.type == SQLITE_INTEGER ? (Top){ONE_ID, .id = id.integer} : (Top){0};
 }
 
 static int read_lookup(Call *call, const LookupText *text, sqlite3_value *given, Lookup *lookup) {
@@ -363,7 +379,8 @@ static int read_lookup(Call *call, const LookupText *text, sqlite3_value *given,
   *lookup = (Lookup){column_of_text(text->column),
                      {.collation = (Collation)(text->collation - '0')},
                      type == SQLITE_INTEGER || type == SQLITE_FLOAT,
-                     text->may_be_in == '1'};
+                     text->may_be_in == '1',
+                     sqlite3_value_frombind(given)};
   Value value;
   sqlite3_value_numeric_type(given);
   int rc = fetch_value(call, given,
@@ -410,6 +427,9 @@ int idemp_plan_read(Call *call, const TableFunction *function, const char *text,
       rc = read_bound(call, *role, *values, plan);
     }
   }
-  plan->top = top_of(function, plan, written->steadiness);
+  bool is_by_id = plan->lookup_count > 0 &&
+                  function->columns[plan->lookups[0].column].top_unit == ONE_ID && !plan->year;
+  plan->top = is_by_id ? top_of_id(&plan->lookups[0], written->steadiness)
+                       : top_of(function, plan, written->steadiness);
   return rc;
 }

@@ -13,6 +13,7 @@ typedef struct {
   Bounds bounds;  /* with numeric affinity applied */
   bool is_number; /* as it was given */
   bool may_be_in; /* a member of an IN, which SQLite would not say */
+  bool is_parameter;
 } Lookup;
 
 /* What one run of a cursor is asked for. */
@@ -26,7 +27,7 @@ typedef struct {
   int lookup_count;
   int range_column; /* which never falls; may be NO_COLUMN */
   Bounds range;
-  Top top;          /* that holds all rows within the range */
+  Top top;          /* that holds all rows within the range, or that of the id */
   int year;         /* unless 0, a number of four digits that bounds `value` */
   int order_column; /* may be NO_COLUMN */
   bool descending;

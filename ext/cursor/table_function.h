@@ -29,7 +29,7 @@ struct Result;
 typedef struct {
   const char *name;
   ResultKind kind;
-  TopUnit top_unit;    /* the rows that an upper bound on it leaves */
+  TopUnit top_unit;    /* the rows that an upper bound on it leaves, or an equality on an id */
   Affinity affinity;   /* of a COLUMN_SOURCE */
   Collation collation; /* its own; COLLATIONS for a custom one */
   /* May be NULL. A shorter way to the same as `cell`, for the columns that are read most. */
@@ -50,6 +50,11 @@ typedef struct Result {
   Runs *ties;     /* its classes; may be NULL */
   const Ids *ids; /* with an order: each row's, ascending */
 } Result;
+
+/* Whether it holds only the row of one id, whose ranks were counted. */
+static inline bool is_counted(const Result *result) {
+  return result->omissions.top.unit == ONE_ID;
+}
 
 /* The rows left out of a place's section. */
 static inline Omission omission_at(const Result *result, size_t place) {

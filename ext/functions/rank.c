@@ -24,12 +24,24 @@ static int put_in_id_order(Call *call, Rows *rows) {
   return rc;
 }
 
+/* Distinct values cannot be counted in constant memory. */
+Top idemp_top_for_ranks(Top top, ColumnSet kinds) {
+  if (top.unit == ONE_ID && has_column(kinds, DENSE_RANK))
+    return (Top){0};
+  for (RankKind kind = 0; kind < RANK_KINDS; kind++) {
+    top.counts_rows |= has_column(kinds, kind) && needs_size(kind);
+    top.counts_ties |= has_column(kinds, kind) && needs_through(kind);
+  }
+  top.counts_earlier_ties = has_column(kinds, ROW_NUMBER);
+  return top;
+}
+
 int idemp_order_result(Call *call, Rows *rows, ColumnSet kinds, Result *result) {
   result->count = rows->terms[0].keys.count;
   result->omissions = take_omissions(rows);
   int rc = idemp_rows_order(call, rows, &result->order, &result->sections);
   idemp_column_free(&rows->groups);
-  return rc == SQLITE_OK && columns_from(kinds, RANK)
+  return rc == SQLITE_OK && columns_from(kinds & ~(1U << PARTITION_SIZE), RANK)
              ? idemp_runs_of(result->order, result->count, &result->ties)
              : rc;
 }
@@ -37,11 +49,15 @@ int idemp_order_result(Call *call, Rows *rows, ColumnSet kinds, Result *result) 
 static int compute_rank(Call *call, const Demand *demand, Result *result) {
   Ranked *ranked = (Ranked *)result;
   Rows *rows = NULL;
-  int rc = idemp_source_read(call, demand, FOR_RANKING, &rows);
+  ColumnSet kinds = columns_from(demand->columns, FIRST_RANK);
+  Demand of_source = *demand;
+  of_source.top = idemp_top_for_ranks(demand->top, kinds);
+  of_source.top.reads_values = has_column(demand->columns, RANK_VALUE);
+  int rc = idemp_source_read(call, &of_source, FOR_RANKING, &rows);
   if (rc == SQLITE_OK)
     rc = put_in_id_order(call, rows);
   if (rc == SQLITE_OK) {
-    rc = idemp_order_result(call, rows, columns_from(demand->columns, FIRST_RANK), result);
+    rc = idemp_order_result(call, rows, kinds, result);
     result->ids = &ranked->ids;
     ranked->values = take_column(&rows->terms[0]);
     ranked->ids = rows->ids;
@@ -78,7 +94,7 @@ static void release_ranked(Result *result) {
 }
 
 static const ResultColumn rank_columns[RANK_COLUMNS] = {
-    {"id", .kind = COLUMN_ID, .integer_at = id_at_place},
+    {"id", .kind = COLUMN_ID, .top_unit = ONE_ID, .integer_at = id_at_place},
     {"value", .kind = COLUMN_VALUE},
     {"row_number", COLUMN_PLACE, .top_unit = FIRST_ROWS},
     {"rank", COLUMN_RISING, .top_unit = FIRST_RANKS, .integer_at = rank_at_place},

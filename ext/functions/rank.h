@@ -9,13 +9,24 @@
 #include "cursor/ranks.h"
 #include "cursor/table_function.h"
 
+#include <assert.h>
+
 /* For each kind but the hidden PARTITION_SIZE. */
 ResultColumn idemp_rank_column(RankKind kind);
+
+/* Notes in a top what the ranks in `kinds` need to know of the rows that it leaves out. */
+Top idemp_top_for_ranks(Top top, ColumnSet kinds);
 
 /* Puts the rows in order, for a query that reads the ranks in `kinds`. */
 int idemp_order_result(Call *call, Rows *rows, ColumnSet kinds, Result *result);
 
 static inline Standing standing_at(const Result *result, RankKind kind, size_t place) {
+  if (is_counted(result)) {
+    RowCounts counts = result->omissions.counts;
+    assert(kind != DENSE_RANK);
+    return (Standing){counts.before + counts.earlier_ties, counts.before,
+                      counts.before + counts.ties, .size = counts.size};
+  }
   const Runs *partitions = result->sections;
   const Runs *ties = result->ties;
   size_t first = partitions ? run_start(partitions, place) : 0;

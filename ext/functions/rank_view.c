@@ -66,13 +66,15 @@ static int compute_whole_rows(Call *call, const Demand *demand, Result *result) 
   whole->rows = allocate_zeroed(sizeof *whole->rows);
   if (!whole->rows)
     return SQLITE_NOMEM;
-  ++*view->depth;
-  rc = idemp_view_read(call, &view->definition, demand, whole->rows);
-  --*view->depth;
   whole->first_rank = view->definition.shape.count;
   ColumnSet kinds = 0;
-  for (int kind = 0; kind < PARTITION_SIZE; kind++)
+  for (int kind = 0; kind < RANK_KINDS; kind++)
     kinds |= (ColumnSet)has_column(demand->columns, whole->first_rank + kind) << kind;
+  Demand of_source = *demand;
+  of_source.top = idemp_top_for_ranks(demand->top, kinds);
+  ++*view->depth;
+  rc = idemp_view_read(call, &view->definition, &of_source, whole->rows);
+  --*view->depth;
   if (rc == SQLITE_OK)
     rc = idemp_order_result(call, whole->rows, kinds, result);
   return rc == SQLITE_OK ? list_fields(whole, demand->columns) : rc;

@@ -7,10 +7,14 @@ typedef struct {
   Keys starts; /* for idemp_counts: where each distinct value begins */
 } Sorted;
 
+enum { SORT_POS, SORT_VALUE, SORT_COLUMNS };
+
 static int compute_sort(Call *call, const Demand *demand, Result *result) {
   Sorted *sorted = (Sorted *)result;
   Rows *rows = NULL;
-  int rc = idemp_source_read(call, demand, FOR_SORTING, &rows);
+  Demand of_source = *demand;
+  of_source.top.reads_values = has_column(demand->columns, SORT_VALUE);
+  int rc = idemp_source_read(call, &of_source, FOR_SORTING, &rows);
   if (rc == SQLITE_OK) {
     result->omissions = take_omissions(rows);
     sorted->values = take_column(&rows->terms[0]);
@@ -25,8 +29,6 @@ static void release_sorted(Result *result) {
   idemp_column_free(&((Sorted *)result)->values);
   idemp_keys_free(&((Sorted *)result)->starts);
 }
-
-enum { SORT_POS, SORT_VALUE, SORT_COLUMNS };
 
 static Value sort_cell(const Result *result, int column, size_t place) {
   return column == SORT_POS ? count_value(place + 1)

@@ -67,6 +67,16 @@ int idemp_keep_statement(sqlite3 *db, sqlite3_stmt **slot, const char *format, .
              : rc;
 }
 
+int idemp_reuse_statement(Call *call, sqlite3_stmt **slot, char *sql) {
+  if (!sql)
+    return SQLITE_NOMEM;
+  if (*slot && strcmp(sqlite3_sql(*slot), sql) != 0)
+    forget_statement(slot);
+  int rc = idemp_keep_statement(call->db, slot, "%s", sql);
+  sqlite3_free(sql);
+  return rc == SQLITE_OK ? rc : idemp_pass_on_error(call, rc);
+}
+
 int idemp_end_statement(sqlite3_stmt *statement, int rc) {
   int reset_rc = sqlite3_reset(statement);
   return rc == SQLITE_OK || rc == SQLITE_ROW || rc == SQLITE_DONE ? reset_rc : rc;

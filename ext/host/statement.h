@@ -22,6 +22,9 @@ int idemp_prepare_kept(sqlite3 *db, char *sql, sqlite3_stmt **statement);
  */
 int idemp_keep_statement(sqlite3 *db, sqlite3_stmt **slot, const char *format, ...);
 
+/* The same, for SQL that may differ from the slot's. Frees it; it is NULL for want of memory. */
+int idemp_reuse_statement(Call *call, sqlite3_stmt **slot, char *sql);
+
 static inline void forget_statement(sqlite3_stmt **slot) {
   sqlite3_finalize(*slot);
   *slot = NULL;

@@ -57,15 +57,22 @@ int idemp_memo_open(Call *call, Memo *memo, const char *name) {
   return rc == SQLITE_OK && is_watched(&memo->relation, name) ? watch_table(call, memo) : rc;
 }
 
+static void forget_readings(Memo *memo) {
+  sqlite3_finalize(memo->slot.statement);
+  for (int i = 0; i < MEMO_STATEMENTS; i++)
+    forget_statement(&memo->statements[i]);
+}
+
 void idemp_memo_serve(Memo *memo, const void *reader) {
   if (reader != memo->reader)
-    sqlite3_finalize(memo->slot.statement);
+    forget_readings(memo);
   memo->reader = reader;
 }
 
 void idemp_memo_close(Memo *memo) {
-  sqlite3_finalize(memo->slot.statement);
+  forget_readings(memo);
   sqlite3_finalize(memo->canary);
+  sqlite3_free(memo->indexes);
   sqlite3_free(memo->definition);
   idemp_relation_close(&memo->relation);
   *memo = (Memo){.reader = memo->reader};

@@ -6,7 +6,10 @@
 #ifndef IDEMP_SOURCE_MEMO_H
 #define IDEMP_SOURCE_MEMO_H
 
+#include "source/indexes.h"
 #include "source/scan.h"
+
+enum { MEMO_STATEMENTS = 10 };
 
 /* All zeros is empty. It must not be moved. */
 typedef struct {
@@ -14,7 +17,9 @@ typedef struct {
   sqlite3_stmt *canary; /* reads the table's SQL, and is prepared again when a schema changes */
   char *definition;     /* what it first read */
   ScanSlot slot;
-  const void *reader; /* the plan for which the slot was filled */
+  sqlite3_stmt *statements[MEMO_STATEMENTS]; /* that read parts of the table */
+  const void *reader;                        /* the plan for which those and the slot were filled */
+  IndexedColumn *indexes;                    /* NULL until they are asked for */
 } Memo;
 
 /*

@@ -1,5 +1,7 @@
 #include "source/pruner.h"
 
+#include <assert.h>
+
 enum {
   /* This many rows sort within the cache, and outweigh the allocations that a pruning makes. */
   PRUNE_MIN_ROWS = 2048,
@@ -12,9 +14,9 @@ typedef struct {
   const Runs *ties;
   size_t first;
   size_t end;
-} Stretch;
+} PartitionSpan;
 
-static size_t end_of_top(Top top, Stretch partition) {
+static size_t end_of_top(Top top, PartitionSpan partition) {
   size_t end = partition.first;
   if (top.unit == FIRST_CLASSES) {
     for (size_t classes = 0; classes < top.count && end < partition.end; classes++)
@@ -26,7 +28,7 @@ static size_t end_of_top(Top top, Stretch partition) {
 }
 
 /* The ties left out before still count only if the top ends in the same class as it did. */
-static void count_omission(Stretch partition, size_t top_end, Omission *omission) {
+static void count_omission(PartitionSpan partition, size_t top_end, Omission *omission) {
   size_t class_end = run_end(partition.ties, top_end - 1);
   bool is_same_class = false;
   for (size_t place = run_start(partition.ties, top_end - 1); place < class_end; place++)
@@ -38,7 +40,7 @@ static void count_omission(Stretch partition, size_t top_end, Omission *omission
 /* Moves each partition's top to the front of `order`, and returns how many rows that is. */
 static size_t gather_tops(Rows *rows, int64_t *order, const Runs *partitions, const Runs *ties) {
   Omissions *omissions = &rows->omissions;
-  Stretch partition = {order, ties, 0, 0};
+  PartitionSpan partition = {order, ties, 0, 0};
   size_t kept = 0;
   int64_t earlier = 0;
   for (size_t i = 0; i < omissions->count; i++) {
@@ -57,6 +59,7 @@ static size_t gather_tops(Rows *rows, int64_t *order, const Runs *partitions, co
 }
 
 static int cover_partitions(Omissions *omissions, size_t count) {
+  assert(count >= omissions->count);
   Omission *partitions =
       sqlite3_realloc64(omissions->partitions, (sqlite3_uint64)count * sizeof *partitions);
   if (!partitions)
@@ -126,6 +129,15 @@ int idemp_prune(Call *call, Pruner *pruner, Rows *rows, size_t partition_count) 
   pruner->next_count = next < PRUNE_MIN_ROWS   ? PRUNE_MIN_ROWS
                        : next > IDEMP_MAX_ROWS ? SIZE_MAX
                                                : (size_t)next;
+  return rc;
+}
+
+int idemp_omit_rest(Rows *rows, Top top, int64_t size) {
+  assert(rows->order.partition_count == 0);
+  rows->omissions.top = top;
+  int rc = cover_partitions(&rows->omissions, 1);
+  if (rc == SQLITE_OK && size > 0)
+    rows->omissions.partitions->rows = size - (int64_t)rows->terms[0].keys.count;
   return rc;
 }
 

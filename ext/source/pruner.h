@@ -45,6 +45,10 @@ bool idemp_omit_last_row(Rows *rows, uint32_t partition);
 /* For when there are next_count rows. */
 int idemp_prune(Call *call, Pruner *pruner, Rows *rows, size_t partition_count);
 
+/* For unpartitioned rows that are only the top of `size` rows, or of an unknown number if that is
+ * 0. */
+int idemp_omit_rest(Rows *rows, Top top, int64_t size);
+
 /* Leaves either every row, or just the top and its omissions. */
 int idemp_finish_pruning(Call *call, const Pruner *pruner, Rows *rows, size_t partition_count);
 

@@ -21,6 +21,8 @@ typedef struct {
   /* If its rows are another relation's groups, how to read those, and each column's collation. */
   const struct Totals *totals;
   const char *const *collations;
+  const struct RowRange *ranges; /* if there are any, a table's only rows to read */
+  int range_count;
   struct ScanSlot *slot; /* where a scan may leave its statement for the next, or NULL */
 } Relation;
 

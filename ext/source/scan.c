@@ -7,8 +7,11 @@
 
 #include "host/statement.h"
 #include "idemperm.h"
+#include "sort/bits.h"
 #include "source/filter.h"
 #include "source/totals.h"
+
+#include <assert.h>
 
 #define SCAN_FUNCTION "_idemp_scan"
 #define OMIT_FUNCTION "_idemp_omit"
@@ -27,22 +30,26 @@ int idemp_scan_fetch(Scan *scan, sqlite3_value **arguments) {
   return scan->take_row(scan, values, arguments);
 }
 
-static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
-  Scan **scan = sqlite3_aggregate_context(context, sizeof(Scan *));
-  if (!scan) {
+/* Finds the scan at its first row. False if it has failed the statement instead. */
+static NEVER_INLINED bool begin_steps(sqlite3_context *context, int argc, sqlite3_value **argv,
+                                      Scan **scan) {
+  const ScanSlot *slot = argc > 0 ? sqlite3_value_pointer(argv[0], SCAN_POINTER_TYPE) : NULL;
+  if (!scan)
     sqlite3_result_error_nomem(context);
-    return;
-  }
-  const ScanSlot *slot =
-      !*scan && argc > 0 ? sqlite3_value_pointer(argv[0], SCAN_POINTER_TYPE) : NULL;
-  if (!*scan && !(slot && (*scan = slot->scan))) {
+  else if (!slot || !(*scan = slot->scan))
     sqlite3_result_error(context, SCAN_FUNCTION ": this function is private to idemperm", -1);
+  return scan && *scan;
+}
+
+static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  Scan **found = sqlite3_aggregate_context(context, sizeof(Scan *));
+  if (!(found && *found) && !begin_steps(context, argc, argv, found))
     return;
-  }
-  (*scan)->row_number++;
-  int rc = (*scan)->take_plain_row(*scan, argv + 1);
+  Scan *scan = *found;
+  scan->row_number++;
+  int rc = scan->take_plain_row(scan, argv + 1);
   if (rc != SQLITE_OK) {
-    (*scan)->rc = rc;
+    scan->rc = rc;
     sqlite3_result_error_code(context, SQLITE_ERROR);
   }
 }
@@ -211,14 +218,37 @@ static int query_source(const Scan *scan, sqlite3_str *text, RowHandler *handler
   return rc;
 }
 
-/* An ordinary SELECT: of groups, of more columns than an aggregate takes, or of several in order.
- */
+static int step_through_range(Stepping *stepping, const RowRange *range) {
+  const Scan *scan = stepping->scan;
+  assert(!scan->condition);
+  if (!range->clauses)
+    return SQLITE_NOMEM;
+  sqlite3_str *sql = sqlite3_str_new(NULL);
+  sqlite3_str_appendall(sql, "SELECT ");
+  append_columns(sql, scan, scan->column_count + scan->extra_count);
+  sqlite3_str_appendf(sql, " FROM \"%w\".\"%w\" AS s%s", scan->relation->schema,
+                      scan->relation->name, range->clauses);
+  int rc = idemp_reuse_statement(scan->call, range->slot, sqlite3_str_finish(sql));
+  if (rc != SQLITE_OK)
+    return rc;
+  rc = idemp_bind_value(*range->slot, 2, range->bound);
+  if (rc == SQLITE_OK)
+    rc = sqlite3_bind_int64(*range->slot, 3, range->limit);
+  return rc == SQLITE_OK ? idemp_each_row(scan->call, *range->slot, take_stepped_row, stepping)
+                         : idemp_pass_on_error(scan->call, rc);
+}
+
+/* An ordinary SELECT: of groups, of ranges, of more columns than an aggregate takes, or of several
+ * in order. */
 static int step_through_rows(Scan *scan) {
   int count = scan->column_count + scan->extra_count;
   Stepping stepping = {scan, allocate_array((size_t)count, sizeof(sqlite3_value *))};
   int rc = stepping.origins ? SQLITE_OK : SQLITE_NOMEM;
   if (rc == SQLITE_OK && scan->relation->totals) {
     rc = idemp_totals_read(scan->call, scan->relation->totals, NULL, take_stepped_row, &stepping);
+  } else if (scan->relation->range_count > 0) {
+    for (int i = 0; i < scan->relation->range_count && rc == SQLITE_OK; i++)
+      rc = step_through_range(&stepping, &scan->relation->ranges[i]);
   } else if (rc == SQLITE_OK) {
     sqlite3_str *sql = sqlite3_str_new(NULL);
     sqlite3_str_appendall(sql, "SELECT ");
@@ -235,7 +265,7 @@ int idemp_scan(Scan *scan) {
     scan->take_plain_row = idemp_scan_fetch;
   if (scan->relation->kind == PACKED_ROWS)
     return idemp_scan_packed_rows(scan);
-  if (scan->relation->totals)
+  if (scan->relation->totals || scan->relation->range_count > 0)
     return step_through_rows(scan);
   int rc = scan->condition && scan->relation->kind == A_TABLE
                ? idemp_filter_has_index(scan->call, scan->relation, scan->condition,

@@ -38,7 +38,28 @@ typedef struct ScanSlot {
   Scan *scan;
 } ScanSlot;
 
+/* Some rows of a table, by the clauses that follow FROM. Their ?2 is the bound, and ?3 the limit.
+ */
+typedef struct RowRange {
+  char *clauses; /* NULL for want of memory */
+  Value bound;
+  int64_t limit;
+  sqlite3_stmt **slot; /* see idemp_reuse_statement */
+} RowRange;
+
 int idemp_scan(Scan *scan);
+
+/* The code by which a shorter way to the rows leaves them to the ordinary scan and intake. */
+enum { NEEDS_SCAN = SQLITE_NOTFOUND };
+
+/* So does any refusal of its own statements, as by an authorizer. Its message is dropped. */
+static inline bool gives_way_to_scan(Call *call, int rc) {
+  if (rc != NEEDS_SCAN && (rc & 0xff) != SQLITE_ERROR && (rc & 0xff) != SQLITE_AUTH)
+    return false;
+  sqlite3_free(call->message);
+  call->message = NULL;
+  return true;
+}
 
 /* Its part for packed rows, in packed_scan.c. */
 int idemp_scan_packed_rows(Scan *scan);

@@ -5,7 +5,8 @@
 #include "host/statement.h"
 #include "list/sql_list.h"
 #include "source/filter.h"
-#include "source/intake.h"
+#include "source/index_top.h"
+#include "source/one_rank.h"
 #include "source/rewrite.h"
 #include "source/workaround.h"
 
@@ -104,8 +105,18 @@ static int read_relation(Call *call, Request request, const Relation *relation, 
   int rc = parse_table_order(call, request, relation, &rows->order);
   if (rc == SQLITE_OK && request.purpose == FOR_RANKING)
     rc = choose_id_column(call, request, relation, &rows->order, &id_column);
+  if (rc != SQLITE_OK)
+    return rc;
+  if (request.top.unit == ONE_ID) {
+    rc = relation->kind == A_TABLE
+             ? idemp_count_one_rank(call, request.memo, id_column, request.top, rows)
+             : NEEDS_SCAN;
+    if (!gives_way_to_scan(call, rc))
+      return rc;
+    request.top = (Top){0};
+  }
   Wanted wanted = {id_column, .in_order = request.purpose == FOR_FORMS, .top = request.top};
-  return rc == SQLITE_OK ? idemp_take_in(call, relation, wanted, rows) : rc;
+  return idemp_take_in_top(call, relation, wanted, request.memo, rows);
 }
 
 /* A second reading of a table finds the same rows, unless the host writes between its steps. */
@@ -140,6 +151,7 @@ static int read_table_source(Call *call, Request request, Rows *rows) {
     return rc;
   Memo own_memo = {0};
   Memo *memo = request.memo ? request.memo : &own_memo;
+  request.memo = memo;
   rc = idemp_memo_open(call, memo, name);
   if (rc == SQLITE_OK) {
     request.top = idemp_top_for(call, &memo->relation, request.top);

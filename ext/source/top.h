@@ -11,6 +11,7 @@ typedef enum {
   FIRST_ROWS,    /* row_number <= count */
   FIRST_RANKS,   /* rank <= count */
   FIRST_CLASSES, /* dense_rank <= count */
+  ONE_ID,        /* no top, but the row with that id */
 } TopUnit;
 
 /* All zeros is every row. */
@@ -18,10 +19,18 @@ typedef struct {
   TopUnit unit;
   size_t count;  /* from 1 */
   bool is_final; /* otherwise the same statement may yet ask for more */
+  int64_t id;    /* for ONE_ID */
+
+  /* What the query reads that depends on the other rows. A reading may skip the rest. */
+  bool counts_rows;         /* how many there are */
+  bool counts_ties;         /* how many tie with a row */
+  bool counts_earlier_ties; /* and have a lower id */
+  bool reads_values;        /* whose types depend on the whole column */
 } Top;
 
 static inline bool top_includes(Top have, Top want) {
-  return have.unit == ALL_ROWS || (have.unit == want.unit && have.count >= want.count);
+  return have.unit == ALL_ROWS ||
+         (have.unit == want.unit && have.count >= want.count && have.id == want.id);
 }
 
 /* The rows left out of one partition. They all come after those that were kept. */
@@ -32,11 +41,20 @@ typedef struct {
   size_t last_row; /* that was kept; for source/pruner.h */
 } Omission;
 
+/* Counts of the rows in one row's partition. */
+typedef struct {
+  int64_t before; /* its ties */
+  int64_t ties;   /* the row itself among them */
+  int64_t earlier_ties;
+  int64_t size;
+} RowCounts;
+
 /* All zeros has left out nothing. */
 typedef struct {
   Top top;
   Omission *partitions; /* by their numbers */
   size_t count;
+  RowCounts counts; /* for ONE_ID, which has no partitions here */
 } Omissions;
 
 #endif

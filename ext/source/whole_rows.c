@@ -5,7 +5,7 @@
 #include "host/statement.h"
 #include "source/filter.h"
 #include "source/group_shape.h"
-#include "source/intake.h"
+#include "source/index_top.h"
 #include "source/lookup.h"
 #include "source/totals.h"
 #include "source/workaround.h"
@@ -120,7 +120,7 @@ static int take_in_whole_rows(Call *call, const Relation *relation, const Demand
   int rc = idemp_query(call, idemp_note_integer, &is_reversed, "PRAGMA reverse_unordered_selects");
   wanted.in_order = is_reversed && relation->kind == A_TABLE;
   if (rc == SQLITE_OK)
-    rc = idemp_take_in(call, relation, wanted, rows);
+    rc = idemp_take_in_top(call, relation, wanted, NULL, rows);
   sqlite3_free(carried);
   return rc;
 }

@@ -80,8 +80,12 @@ const JobSpec jobs[JOBS] = {
     [RUNNING_MEDIAN] = {"running median", RUNNING("idemp_median"), NULL,
                         .built_in = {RUNNING("median")}, .is_ordered = true, .needs_median = true},
     [DISTINCT_IN_GROUPS] = {"`idemp_count_distinct` a group",
-                            "SELECT idemp_count_distinct(v) FROM bench GROUP BY id", NULL,
-                            .built_in = {"SELECT count(DISTINCT v) FROM bench GROUP BY id"}},
+                            "SELECT idemp_count_distinct(v) FROM bench GROUP BY +id", NULL,
+                            .built_in = {"SELECT count(DISTINCT v) FROM bench GROUP BY +id"}},
+    /* Here SQLite sees that DISTINCT is needless. */
+    [DISTINCT_BY_KEY] = {"the same, grouped by the key",
+                         "SELECT idemp_count_distinct(v) FROM bench GROUP BY id", NULL,
+                         .built_in = {"SELECT count(DISTINCT v) FROM bench GROUP BY id"}},
     [COUNTS] = {"`idemp_counts`", "SELECT count, length(value) FROM idemp_counts('$table', '$v')",
                 NULL, .built_in = {"SELECT count(*), length(v) FROM bench GROUP BY v"},
                 .is_ordered = true},
@@ -99,8 +103,8 @@ const JobSpec jobs[JOBS] = {
                        "FROM $table WHERE n < 500), 'v')"}},
     [RANK_OF_FIGURES] = {"`idemp_rank`", "SELECT id, rank FROM " RANKED, NULL,
                          .built_in = {RANKS_BY("CAST(replace(substr(v, 2), ',', '') AS REAL)")}},
-    [RANK_OF_DATES] = {"`idemp_rank`", "SELECT id, rank FROM " RANKED, NULL,
-                       .built_in = {RANKS_BY("substr(v, 7) * 10000 + substr(v, 4) * 100 + v"),
-                                    RANKS_BY(
-                                        "substr(v, 7) || substr(v, 4, 2) || substr(v, 1, 2)")}},
+    [RANK_OF_DATES] =
+        {"`idemp_rank`", "SELECT id, rank FROM " RANKED, NULL,
+         .built_in = {RANKS_BY("substr(v, 7) * 10000 + substr(v, 4, 2) * 100 + substr(v, 1, 2)"),
+                      RANKS_BY("substr(v, 7) || substr(v, 4, 2) || substr(v, 1, 2)")}},
 };

@@ -77,6 +77,7 @@ static const Entry entries[] = {
     {"where", FILTERED, &four_columns, "half of the rows"},
     {"median-groups", TINY_GROUPS, &two_million, "groups of two"},
     {"distinct-groups", DISTINCT_IN_GROUPS, &two_million, "groups of one"},
+    {"distinct-key", DISTINCT_BY_KEY, &two_million, "groups of one"},
     {"rolling-100", ROLLING_SMALL, &one_million, NULL},
     {"rolling-100000", ROLLING_LARGE, &one_million, NULL},
     {"running", RUNNING_MEDIAN, &rising, NULL},

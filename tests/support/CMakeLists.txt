@@ -1,6 +1,6 @@
 idemperm_add_host_library()
 
-add_library(idemperm_support STATIC board.c db.c faults.c inputs.c nodes.c oracle.c schemas.c subjects.c)
+add_library(idemperm_support STATIC board.c db.c faults.c inputs.c nodes.c oracle.c paths.c schemas.c subjects.c)
 idemperm_set_warnings(idemperm_support)
 target_include_directories(idemperm_support PUBLIC .. "${PROJECT_SOURCE_DIR}/ext")
 target_compile_definitions(idemperm_support PUBLIC

@@ -6,7 +6,7 @@
  *
  * Usage: test_differential [FIRST_SEED [COUNT]]
  */
-#include "support/db.h"
+#include "support/paths.h"
 #include "support/subjects.h"
 
 #include <signal.h>
@@ -40,6 +40,8 @@ typedef struct {
 
 static char whereabouts[4200];
 static unsigned long seed;
+static Paths paths; /* of all seeds */
+static int counted_ranks;
 static struct sigaction on_segfault;
 
 /* Whatever ends the test, even a crash, says how to get there again. */
@@ -146,6 +148,22 @@ static void compare_queries(World *world, const Subject *subject) {
     maybe_change_schema(world);
     expect_as_on_twin(world, noted(fill_in(pattern, subject, subject->call)),
                       fill_in(pattern, subject, stored));
+  }
+}
+
+/* These are the queries for which an index may give the top, or one row's rank be counted. */
+static void compare_few_rows(World *world, const Subject *subject) {
+  static const char *const patterns[] = {
+      "SELECT $a, $b, $key FROM $rows WHERE $ordinal <= 3 ORDER BY 1, 2, 3",
+      "SELECT $a, $b FROM $rows WHERE $key = 2 ORDER BY 1, 2"};
+  const char *stored = store_reference(world, subject);
+  for (size_t i = 0; i < COUNT_OF(patterns); i++) {
+    Paths before = paths;
+    expect_as_on_twin(world, noted(fill_in(patterns[i], subject, subject->call)),
+                      fill_in(patterns[i], subject, stored));
+    counted_ranks += paths.own_row_fetches > before.own_row_fetches &&
+                     paths.scans == before.scans + 1 &&
+                     paths.scans_with_ids == before.scans_with_ids;
   }
 }
 
@@ -333,6 +351,14 @@ static void create_table(World *world, const Table *table) {
   for (int key = PICK(&world->random, sizes); key > 0; key--)
     run_on_both(world, sql("INSERT INTO %s VALUES %s", table->name, random_row(world, key)));
   run_on_both(world, "COMMIT");
+  if (one_in(world, 2))
+    return;
+  /* A distant key makes the table seem large enough for its indexes, which the twin lacks. */
+  run_on_both(world, sql("INSERT INTO %s VALUES %s", table->name, random_row(world, 100000)));
+  static const char *const keys[] = {"x", "y DESC, x", "d", "s", "z COLLATE NOCASE"};
+  for (size_t i = 0; i < COUNT_OF(keys); i++)
+    run(world->db, sql("CREATE INDEX %s.%s%d ON %s(%s)", table->schema, table->name, (int)i,
+                       table->name, keys[i]));
 }
 
 static sqlite3 *open_with(World *world, const char *path) {
@@ -360,11 +386,13 @@ static void test_seed(const char *path) {
   for (size_t i = 0; i < COUNT_OF(tables); i++)
     create_table(&world, &tables[i]);
   sqlite3_update_hook(world.db, check_table_name, NULL);
+  trace_paths(world.db, &paths);
 
   for (int i = 0; i < SCENES_PER_SEED; i++) {
     const Table *table = one_in(&world, 3) ? attached : &PICK(&world.random, tables);
     change_rows(&world, table);
     Subject subject = random_subject(&world.random, table);
+    compare_few_rows(&world, &subject);
     PICK(&world.random, scenes)(&world, &subject);
   }
   close_db(world.db);
@@ -383,5 +411,8 @@ int main(int argc, char **argv) {
   snprintf(path, sizeof path, "differential-%lu.db", first);
   for (seed = first; seed - first < count; seed++)
     test_seed(path);
+  /* An older SQLite does not tell that an id is a literal. */
+  if (count >= DEFAULT_SEEDS)
+    CHECK(paths.index_ranges > 0 && (counted_ranks > 0 || sqlite3_libversion_number() < 3038000));
   return 0;
 }

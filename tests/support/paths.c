@@ -1,0 +1,45 @@
+#include "support/paths.h"
+
+#include "support/faults.h"
+
+#include <string.h>
+
+static int note_statement(unsigned event, void *context, void *statement, void *unused) {
+  (void)event, (void)unused;
+  Paths *paths = context;
+  const char *text = sqlite3_sql(statement);
+  paths->scans += sqlite3_strglob("SELECT _idemp_scan(*", text) == 0;
+  paths->scans_with_ids += sqlite3_strglob("SELECT _idemp_scan(*\"rowid\")*", text) == 0;
+  paths->index_ranges += sqlite3_strglob("SELECT s.* LIMIT +[?]3", text) == 0;
+  paths->own_row_fetches += sqlite3_strglob("SELECT s.*, [?]1 FROM * = [?]2", text) == 0;
+  return 0;
+}
+
+void trace_paths(sqlite3 *db, Paths *paths) {
+  CHECK(sqlite3_trace_v2(db, SQLITE_TRACE_STMT, note_statement, paths) == SQLITE_OK);
+}
+
+Paths paths_of(sqlite3 *db, const char *query) {
+  Paths paths = {0};
+  trace_paths(db, &paths);
+  run(db, query);
+  sqlite3_trace_v2(db, 0, NULL, NULL);
+  return paths;
+}
+
+void expect_to_survive_no_memory(sqlite3 *db, const char *query) {
+  char *expected = NULL;
+  CHECK(try_query(db, query, &expected) == SQLITE_OK);
+  bool has_failed = true;
+  for (long number = 1; has_failed; number++) {
+    char *rows = NULL;
+    run(db, "CREATE TEMP TABLE forget_the_memo(x); DROP TABLE forget_the_memo");
+    begin_fault(ALLOCATION, number, false);
+    int rc = try_query(db, query, &rows);
+    has_failed = end_fault();
+    if (rc == SQLITE_OK ? strcmp(rows, expected) != 0 : (rc & 0xff) != SQLITE_NOMEM)
+      FAIL("%s\n  gave %d, %s, when allocation %ld failed", query, rc, rows, number);
+    free(rows);
+  }
+  free(expected);
+}

@@ -1,0 +1,27 @@
+/* Tells, from the statements that the extension runs, by which path it read a table. */
+#ifndef IDEMP_TESTS_PATHS_H
+#define IDEMP_TESTS_PATHS_H
+
+#include "support/db.h"
+
+/* Counts of statements. */
+typedef struct {
+  int scans;           /* of a whole table */
+  int scans_with_ids;  /* by its rowid; counting for one row's rank can do without */
+  int index_ranges;    /* of a top */
+  int own_row_fetches; /* that begin the counting */
+} Paths;
+
+/* Adds to *paths from now on. */
+void trace_paths(sqlite3 *db, Paths *paths);
+
+/* Those of one query, which must succeed. It ends any other trace. */
+Paths paths_of(sqlite3 *db, const char *query);
+
+/*
+ * Fails each allocation of a query in turn. Every run must give the right rows or SQLITE_NOMEM.
+ * It needs install_faults.
+ */
+void expect_to_survive_no_memory(sqlite3 *db, const char *query);
+
+#endif
