@@ -48,11 +48,13 @@ static inline bool should_finish(sqlite3_context *context, Group *group) {
   return !group->failed;
 }
 
+#define VALUE_ARGUMENT "the value argument"
+
 /* Gives a number or NULL. */
 static inline int read_argument(Group *group, sqlite3_value *argument, Value *number) {
   int rc = fetch_number(&group->call, argument, number);
   if (rc == SQLITE_OK && has_bytes(*number))
-    return idemp_refuse_number(&group->call, *number, "the value argument", "row", group->rows);
+    return idemp_refuse_number(&group->call, *number, VALUE_ARGUMENT, "row", group->rows);
   return rc;
 }
 

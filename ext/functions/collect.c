@@ -1,6 +1,6 @@
 /* The aggregates that make a list: idemp_collect and idemp_sorted. */
-#include "functions/aggregate.h"
 #include "functions/functions.h"
+#include "functions/group_reader.h"
 #include "host/quote.h"
 #include "list/sql_list.h"
 #include "source/order.h"
@@ -8,7 +8,8 @@
 typedef struct {
   Group group;
   List list;
-  Direction direction;
+  Term order;
+  GroupReader reader;
 } Collection;
 
 static int gather_id(Collection *collection, sqlite3_value *argument) {
@@ -23,49 +24,87 @@ static int gather_id(Collection *collection, sqlite3_value *argument) {
   return idemp_refuse_id(call, id, "the id argument", place);
 }
 
+static bool is_same_order(Term a, Term b) {
+  return a.is_collated == b.is_collated && a.collation == b.collation &&
+         a.direction.descending == b.direction.descending && a.direction.nulls == b.direction.nulls;
+}
+
 static int gather_order(Collection *collection, sqlite3_value *argument) {
   Group *group = &collection->group;
   const char *text;
-  Order order;
+  Term order;
   int rc = idemp_text_argument(&group->call, argument, "the order", &text);
   if (rc == SQLITE_OK)
-    rc = idemp_order_parse(&group->call, text, NULL, &order);
+    rc = idemp_term_parse(&group->call, text, &order);
   if (rc != SQLITE_OK)
     return rc;
-  Direction direction = order.terms[0].direction;
-  if (group->rows > 1 && (direction.descending != collection->direction.descending ||
-                          direction.nulls != collection->direction.nulls))
+  if (group->rows > 1 && !is_same_order(order, collection->order))
     return idemp_fail(&group->call, SQLITE_ERROR,
                       "the order changes to %s at row %lld; use one for the whole group",
                       idemp_quote_argument(argument).text, (long long)group->rows);
-  collection->direction = direction;
+  collection->order = order;
+  collection->list.values.collation = order.collation;
+  collection->list.values.keeps_types |= order.is_collated;
   return SQLITE_OK;
 }
 
-static void collect_row(sqlite3_context *context, int argc, sqlite3_value **argv,
-                        int (*second_argument)(Collection *, sqlite3_value *)) {
+/* With COLLATE, values are taken as they stand. */
+static int read_collated(Collection *collection, sqlite3_value *argument, Value *value) {
+  Group *group = &collection->group;
+  int rc = fetch_value(&group->call, argument, DATABASE_ENCODING, value);
+  if (rc == SQLITE_OK && value->type == SQLITE_BLOB)
+    return idemp_refuse_number(&group->call, *value, VALUE_ARGUMENT, "row", group->rows);
+  return rc == SQLITE_OK ? idemp_convert_for(&group->call, value, collection->order.collation) : rc;
+}
+
+static void end_collection_step(sqlite3_context *context, Collection *collection, int rc) {
+  const Keys *keys = &collection->list.values.keys;
+  bool omits_nulls = collection->order.direction.nulls == NULLS_IGNORED;
+  if (rc == SQLITE_OK)
+    rc =
+        check_length_so_far(&collection->group, keys->count - (omits_nulls ? keys->null_count : 0));
+  end_step(context, &collection->group, rc);
+}
+
+static void collect_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  Collection *collection = begin_step(context, sizeof *collection);
+  if (!collection)
+    return;
+  Value number;
+  int rc = argc == 2 ? gather_id(collection, argv[1]) : SQLITE_OK;
+  if (rc == SQLITE_OK)
+    rc = read_argument(&collection->group, argv[0], &number);
+  if (rc == SQLITE_OK)
+    rc = append_value(&collection->group.call, &collection->list.values, number);
+  end_collection_step(context, collection, rc);
+}
+
+static void sorted_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
   Collection *collection = begin_step(context, sizeof *collection);
   if (!collection)
     return;
   Group *group = &collection->group;
-  Value number;
-  int rc = argc == 2 ? second_argument(collection, argv[1]) : SQLITE_OK;
+  Column *values = &collection->list.values;
+  Value value;
+  int rc = argc == 2 ? gather_order(collection, argv[1]) : SQLITE_OK;
   if (rc == SQLITE_OK)
-    rc = read_argument(group, argv[0], &number);
+    rc = collection->order.is_collated
+             ? read_collated(collection, argv[0], &value)
+             : idemp_group_read(group, &collection->reader, argv[0], &value);
   if (rc == SQLITE_OK &&
-      (number.type != SQLITE_NULL || collection->direction.nulls != NULLS_IGNORED))
-    rc = append_value(&group->call, &collection->list.values, number);
-  if (rc == SQLITE_OK)
-    rc = check_length_so_far(group, collection->list.values.keys.count);
-  end_step(context, group, rc);
+      (value.type != SQLITE_NULL || collection->order.direction.nulls != NULLS_IGNORED))
+    rc = collection->reader.holds_text ? idemp_group_hold(group, values, value)
+                                       : append_value(&group->call, values, value);
+  end_collection_step(context, collection, rc);
 }
 
-static void collect_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
-  collect_row(context, argc, argv, gather_id);
-}
-
-static void sorted_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
-  collect_row(context, argc, argv, gather_order);
+static int sort_collection(Collection *collection) {
+  Column *values = &collection->list.values;
+  int rc = collection->reader.holds_text ? idemp_group_settle(&collection->group, values, false)
+                                         : SQLITE_OK;
+  return rc == SQLITE_OK
+             ? idemp_column_sort(&collection->group.call, values, collection->order.direction)
+             : rc;
 }
 
 static void finish_collection(sqlite3_context *context, bool sorts) {
@@ -73,8 +112,7 @@ static void finish_collection(sqlite3_context *context, bool sorts) {
   Collection *collection = group_or(context, &empty.group);
   Call *call = &collection->group.call;
   if (should_finish(context, &collection->group)) {
-    int rc = sorts ? idemp_column_sort(call, &collection->list.values, collection->direction)
-                   : SQLITE_OK;
+    int rc = sorts ? sort_collection(collection) : SQLITE_OK;
     if (rc == SQLITE_OK)
       rc = idemp_list_result(call, context, &collection->list, sorts ? JSON_LIST : PACKED_LIST);
     end_call(context, call, rc);

@@ -5,10 +5,12 @@
 
 #include <assert.h>
 
-static int move_only_to_column(Call *call, Population *population) {
+int idemp_population_column(Call *call, Population *population, Column **column) {
+  assert(!population->frame);
+  *column = &population->column;
   Value only = population->only;
   population->only.type = 0;
-  return only.type ? append_value(call, &population->column, only) : SQLITE_OK;
+  return only.type ? append_value(call, *column, only) : SQLITE_OK;
 }
 
 int idemp_population_add(Call *call, Population *population, Value value) {
@@ -19,8 +21,9 @@ int idemp_population_add(Call *call, Population *population, Value value) {
     population->only = value;
     return SQLITE_OK;
   }
-  int rc = move_only_to_column(call, population);
-  return rc == SQLITE_OK ? append_value(call, &population->column, value) : rc;
+  Column *column;
+  int rc = idemp_population_column(call, population, &column);
+  return rc == SQLITE_OK ? append_value(call, column, value) : rc;
 }
 
 /* Values that come in order need no search. */

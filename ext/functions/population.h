@@ -23,6 +23,9 @@ static inline size_t population_size(const Population *population) {
 
 int idemp_population_add(Call *call, Population *population, Value value);
 
+/* The column, for a caller that puts values in it itself, and leaves no NULL there. */
+int idemp_population_column(Call *call, Population *population, Column **column);
+
 /* Moves the values to a frame, from which they can be removed too. */
 int idemp_population_frame(Call *call, Population *population, Tracking tracking);
 

@@ -2,6 +2,7 @@
 #include "functions/fractions.h"
 #include "functions/functions.h"
 #include "functions/population.h"
+#include "functions/window_reader.h"
 #include "list/sql_list.h"
 
 #include <math.h>
@@ -10,12 +11,15 @@ typedef struct {
   Group group;
   Population population;
   Fractions fractions;
+  GroupReader reader;
+  WindowReader *window_reader; /* once a frame has met text */
 } StatisticGroup;
 
 typedef struct {
   /* Never asked of an empty population, unless it counts. */
   Value (*of)(const Population *sorted, double fraction);
   Tracking tracking;
+  bool takes_text;
 } Statistic;
 
 /* ---- Definitions ---- */
@@ -96,18 +100,49 @@ static int result_statistic(sqlite3_context *context, StatisticGroup *sorted) {
   return SQLITE_OK;
 }
 
-/* ---- Callbacks ---- */
+/* ---- Reading ---- */
 
-static int add_row(StatisticGroup *state, int argc, sqlite3_value **argv) {
+static int read_row_value(sqlite3_context *context, StatisticGroup *state, sqlite3_value *argument,
+                          Value *value) {
+  Group *group = &state->group;
+  if (!statistic_of(context)->takes_text)
+    return read_argument(group, argument, value);
+  int rc = idemp_group_read(group, &state->reader, argument, value);
+  if (rc != SQLITE_OK || !state->reader.holds_text || !state->population.frame)
+    return rc;
+  if (!state->window_reader)
+    rc = idemp_window_reader_begin(group, &state->reader, &(Column){0}, &state->window_reader);
+  return rc == SQLITE_OK ? idemp_window_read(group, state->window_reader, value) : rc;
+}
+
+static int add_row(sqlite3_context *context, StatisticGroup *state, int argc,
+                   sqlite3_value **argv) {
   Group *group = &state->group;
   Value value;
   int rc = argc == 2 ? idemp_fractions_read(group, &state->fractions, argv[1]) : SQLITE_OK;
   if (rc == SQLITE_OK)
-    rc = read_argument(group, argv[0], &value);
-  return rc == SQLITE_OK && value.type != SQLITE_NULL
-             ? idemp_population_add(&group->call, &state->population, value)
-             : rc;
+    rc = read_row_value(context, state, argv[0], &value);
+  if (rc != SQLITE_OK || value.type == SQLITE_NULL)
+    return rc;
+  if (!state->reader.holds_text || state->population.frame)
+    return idemp_population_add(&group->call, &state->population, value);
+  Column *column;
+  rc = idemp_population_column(&group->call, &state->population, &column);
+  return rc == SQLITE_OK ? idemp_group_hold(group, column, value) : rc;
 }
+
+static int settle_text(StatisticGroup *state, bool is_window) {
+  if (!state->reader.holds_text || state->population.frame)
+    return SQLITE_OK;
+  Column *held = &state->population.column;
+  int rc = is_window ? idemp_window_reader_begin(&state->group, &state->reader, held,
+                                                 &state->window_reader)
+                     : idemp_group_settle(&state->group, held, false);
+  idemp_keys_drop_nulls(&held->keys);
+  return rc;
+}
+
+/* ---- Callbacks ---- */
 
 static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
   StatisticGroup *state = begin_step(context, sizeof *state);
@@ -119,13 +154,16 @@ static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **a
       (argc == 1 || repeats_fractions(&state->fractions, argv[1])))
     put_key(&column->keys, key);
   else
-    end_step(context, &state->group, add_row(state, argc, argv));
+    end_step(context, &state->group, add_row(context, state, argc, argv));
 }
 
 static int become_window(sqlite3_context *context, StatisticGroup *state) {
-  return state->population.frame ? SQLITE_OK
-                                 : idemp_population_frame(&state->group.call, &state->population,
-                                                          statistic_of(context)->tracking);
+  if (state->population.frame)
+    return SQLITE_OK;
+  int rc = settle_text(state, true);
+  return rc == SQLITE_OK ? idemp_population_frame(&state->group.call, &state->population,
+                                                  statistic_of(context)->tracking)
+                         : rc;
 }
 
 /* A FILTER that varies can take a row out of a group that no row entered. */
@@ -137,7 +175,7 @@ static void statistic_inverse(sqlite3_context *context, int argc, sqlite3_value 
   Value value;
   int rc = become_window(context, state);
   if (rc == SQLITE_OK)
-    rc = read_argument(&state->group, argv[0], &value);
+    rc = read_row_value(context, state, argv[0], &value);
   if (rc == SQLITE_OK && value.type != SQLITE_NULL)
     rc = idemp_frame_remove(&state->group.call, state->population.frame, value);
   end_step(context, &state->group, rc);
@@ -161,10 +199,14 @@ static void statistic_final(sqlite3_context *context) {
   }
   Call *call = &state->group.call;
   if (should_finish(context, &state->group)) {
-    int rc = idemp_population_sort(call, &state->population);
+    int rc = settle_text(state, false);
+    if (rc == SQLITE_OK)
+      rc = idemp_population_sort(call, &state->population);
     end_call(context, call, rc == SQLITE_OK ? result_statistic(context, state) : rc);
   }
   idemp_population_free(&state->population);
+  if (state->window_reader)
+    idemp_window_reader_free(state->window_reader);
   if (state->fractions.list)
     sqlite3_free(state->fractions.list);
 }
@@ -176,10 +218,10 @@ static void statistic_final(sqlite3_context *context) {
 /* clang-format on */
 
 const SqlFunction idemp_statistic_functions[] = {
-    STATISTIC("idemp_count_distinct", 1, distinct_count_of, TRACKS_DISTINCT),
-    STATISTIC("idemp_mode", 1, mode_of, TRACKS_MODE),
-    STATISTIC("idemp_median", 1, median_of, TRACKS_ORDER),
-    STATISTIC("idemp_percentile_cont", 2, percentile_cont_of, TRACKS_ORDER),
-    STATISTIC("idemp_percentile_disc", 2, percentile_disc_of, TRACKS_ORDER),
+    STATISTIC("idemp_count_distinct", 1, distinct_count_of, TRACKS_DISTINCT, true),
+    STATISTIC("idemp_mode", 1, mode_of, TRACKS_MODE, true),
+    STATISTIC("idemp_median", 1, median_of, TRACKS_ORDER, false),
+    STATISTIC("idemp_percentile_cont", 2, percentile_cont_of, TRACKS_ORDER, false),
+    STATISTIC("idemp_percentile_disc", 2, percentile_disc_of, TRACKS_ORDER, true),
     {0},
 };

@@ -5,7 +5,7 @@
 #include "list/ids.h"
 
 typedef struct {
-  Column values; /* numbers and NULLs */
+  Column values; /* numbers and NULLs; also text, if it is only to be written as JSON */
   Ids ids;       /* the positions 1..n, unless has_ids */
   bool has_ids;
 } List;

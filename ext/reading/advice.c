@@ -66,7 +66,8 @@ static void append_offer(Refusal *refusal, char *offer) {
 static void append_conversions(Refusal *refusal, const Verdict *verdict, Advice advice) {
   const char *aim = objections[verdict->objection].aim;
   for (int i = 0; i < verdict->notation_count; i++) {
-    sqlite3_str_appendall(refusal->text, verdict->is_mostly_text ? "; or, " : "; ");
+    sqlite3_str_appendall(refusal->text,
+                          verdict->is_mostly_text && advice.can_collate ? "; or, " : "; ");
     if (aim)
       sqlite3_str_appendf(refusal->text, "%s, ", aim);
     if (verdict->notation_count > 1)
@@ -145,8 +146,14 @@ static int refuse_x(Call *call, Verdict verdict, const char *cause, Advice advic
 }
 
 int idemp_refuse_values(Call *call, const Verdict *verdict, const char *subject, const char *unit) {
-  return refuse_x(call, *verdict, objections[verdict->objection].cause,
-                  (Advice){subject, unit, .offer = offer_for_x});
+  int rc = refuse_x(call, *verdict, objections[verdict->objection].cause,
+                    (Advice){subject, unit, .offer = offer_for_x});
+  if (rc != SQLITE_ERROR || !(verdict->is_mostly_text || verdict->notation_count == 0))
+    return rc;
+  call->message = sqlite3_mprintf("%z; to take the values as they stand, give idemp_counts or "
+                                  "idemp_sorted an order with COLLATE BINARY",
+                                  call->message);
+  return call->message ? rc : SQLITE_NOMEM;
 }
 
 int idemp_refuse_number(Call *call, Value value, const char *subject, const char *unit,

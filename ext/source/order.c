@@ -232,17 +232,30 @@ static int parse_clauses(Parser *parser) {
   return rc == SQLITE_OK ? name_group_columns(parser->order, parser->relation) : rc;
 }
 
+static int parse_nameless_term(Parser *parser, bool may_collate, Term *term) {
+  idemp_accept_words(parser, "ORDER", "BY");
+  int rc = may_collate
+               ? idemp_parse_collation(parser, "value", &term->is_collated, &term->collation)
+               : SQLITE_OK;
+  term->direction = parse_direction(parser);
+  return rc == SQLITE_OK && *parser->at
+             ? idemp_refuse_syntax(parser, DIRECTIONS ", and no name: a list has no columns")
+             : rc;
+}
+
+int idemp_term_parse(Call *call, const char *text, Term *term) {
+  Order order;
+  Parser parser = start_parser(call, text ? text : "", NULL, &order);
+  *term = (Term){0};
+  return parse_nameless_term(&parser, true, term);
+}
+
 int idemp_order_parse(Call *call, const char *text, const Relation *relation, Order *order) {
   Parser parser = start_parser(call, text ? text : "", relation, order);
   order->term_count = 1;
   order->terms[0] = (Term){0};
-  if (!relation) {
-    idemp_accept_words(&parser, "ORDER", "BY");
-    order->terms[0].direction = parse_direction(&parser);
-    return *parser.at
-               ? idemp_refuse_syntax(&parser, DIRECTIONS ", and no name: a list has no columns")
-               : SQLITE_OK;
-  }
+  if (!relation)
+    return parse_nameless_term(&parser, false, &order->terms[0]);
   order->terms[0].column = idemp_relation_column(relation, parser.text);
   if (order->terms[0].column != NO_COLUMN)
     return SQLITE_OK;

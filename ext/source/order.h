@@ -21,6 +21,9 @@ int idemp_text_argument(Call *call, sqlite3_value *value, const char *role, cons
 /* Free the order in any case. `relation` is NULL for a list, and then `text` may be NULL too. */
 int idemp_order_parse(Call *call, const char *text, const Relation *relation, Order *order);
 
+/* The same for an aggregate's values, which have no name, but may have COLLATE. */
+int idemp_term_parse(Call *call, const char *text, Term *term);
+
 /* Reads one column's name, plain or quoted, and nothing else. */
 int idemp_column_parse(Call *call, const char *text, const Relation *relation, int *column);
 

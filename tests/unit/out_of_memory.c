@@ -127,6 +127,12 @@ static const char *const queries[] = {
     "SELECT idemp_sorted(spelled), idemp_mode(price), idemp_median(spelled) FROM c",
     "SELECT idemp_mode(spelled) OVER (ROWS 1 PRECEDING) FROM c",
     "SELECT idemp_median(price) OVER (ROWS 1 PRECEDING) FROM c",
+    "SELECT idemp_mode(name), idemp_percentile_disc(name || 'é', '[0, 1]') FROM c",
+    "SELECT idemp_sorted(name || '\"'), idemp_sorted(name, 'COLLATE UINT') FROM c",
+    "SELECT idemp_mode(name) OVER (ROWS 1 PRECEDING) FROM c",
+    "SELECT idemp_mode(nullif(name, 'b')) OVER (ROWS 1 PRECEDING) FROM c",
+    /* This frame's text is compacted. */
+    "SELECT idemp_count_distinct(printf('%.50000c', name)) OVER (ROWS 0 PRECEDING) FROM c",
     /* This frame outgrows one leaf. */
     ("SELECT idemp_mode(a.k * 100 + b.k) OVER (ORDER BY b.rowid GROUPS 1 PRECEDING) "
      "FROM t AS a, t AS b WHERE b.rowid < 4"),
