@@ -33,8 +33,10 @@ static CellCategory category_of_quantity(Cell *cell) {
     return is_known ? FIGURE_CELL : LABELLED_CELL;
   if (is_known && figure->symbol.size > 0)
     return FIGURE_CELL;
-  /* One letter is mostly part of a name, such as seat 12D. */
-  bool is_name = figure->unit.size == 1 && !strchr("KkMBmsh", figure->unit.bytes[0]);
+  /* One letter is mostly part of a name, such as seat 12D, and so is a leading zero. */
+  const char *digits = (const char *)figure->digits.bytes;
+  bool is_name = (figure->unit.size == 1 && !strchr("KkMBmsh", figure->unit.bytes[0])) ||
+                 (digits[0] == '0' && is_digit(digits[1]));
   return is_known && !is_name ? SUFFIXED_CELL : WORD_CELL;
 }
 
@@ -65,6 +67,42 @@ void idemp_cell_parse(Value written, Cell *cell) {
   } else {
     cell->category = written.type == SQLITE_BLOB ? BLOB_CELL : BLANK_CELL;
   }
+}
+
+/* A letter of any script: in UTF-8, no space, sign or currency begins with these bytes. */
+static bool begins_word(char c) {
+  unsigned char byte = (unsigned char)c;
+  return is_letter(c) || (byte >= 0xc3 && byte != 0xe0 && byte != 0xe2 && byte != 0xef);
+}
+
+/* What follows the first digits rules out most telephone numbers, hashes and addresses. */
+static bool is_word_after_digits(const char *start, const char *end) {
+  const char *at = skip_digits_to(start, end);
+  if (end - at < 5)
+    return false;
+  if (*at == '-' || *at == '/')
+    return is_digit(at[1]) && (at - start == 3 || at - start > 4);
+  if (is_letter(*at))
+    return end - at > LONGEST_UNIT + 2 && (*at | 0x20) != 'e' &&
+           !memchr(at, ' ', (size_t)(end - at)) && !memchr(at, ':', (size_t)(end - at));
+  const char *word = at + 1;
+  const char *gap = *at == ' ' && is_letter(word[1]) && is_letter(word[2])
+                        ? memchr(word, ' ', (size_t)(end - word - 1))
+                        : NULL;
+  return gap && is_letter(gap[1]) && is_letter(end[-1]) &&
+         !idemp_begins_as_date(text_value(word, 3));
+}
+
+bool idemp_is_word(Value text) {
+  const char *at = (const char *)text.bytes;
+  if (text.size > 0 && begins_word(at[0]) &&
+      (text.size < 3 || (at[1] != '$' && at[2] != '$' && !idemp_begins_as_date(text))))
+    return true;
+  if (text.size > 0 && is_digit(at[0]) && is_word_after_digits(at, at + text.size))
+    return true;
+  Cell cell;
+  idemp_cell_parse(text, &cell);
+  return cell.category == WORD_CELL;
 }
 
 Value idemp_cell_read(const Cell *cell, Notation notation, char room[ISO_DATE_BYTES]) {

@@ -47,12 +47,8 @@ typedef struct {
 /* Text must be UTF-8, and the cell borrows it. */
 void idemp_cell_parse(Value written, Cell *cell);
 
-/* True of most words, and only of words. It takes a few nanoseconds. */
-static inline bool is_surely_word(Value text) {
-  const char *at = (const char *)text.bytes;
-  return text.size >= 3 && is_letter(at[0]) && at[1] != '$' && at[2] != '$' &&
-         !idemp_begins_as_date(text);
-}
+/* Whether UTF-8 text is a WORD_CELL, which for most words is seen at a glance. */
+bool idemp_is_word(Value text);
 
 /* In a notation of figures or dates, which must fit it. A date's text lies in `room`. */
 Value idemp_cell_read(const Cell *cell, Notation notation, char room[ISO_DATE_BYTES]);

@@ -71,13 +71,29 @@ static bool take_word(DateParser *parser, const char *word) {
   return is_there;
 }
 
+/* A perfect hash of the names' first three letters, in any case, into 32 slots. */
+#define NAME_SLOT(a, b, c) ((((a)&31U) << 10 | ((b)&31U) << 5 | ((c)&31U)) * 2641115U >> 27)
+
 /* By its first three letters. NAMES if there is none. */
 static int find_date_name(const char *at) {
-  const char lower[] = {(char)(at[0] | 0x20), (char)(at[1] | 0x20), (char)(at[2] | 0x20)};
-  int name = 0;
-  while (name < NAMES && memcmp(date_names[name], lower, sizeof lower) != 0)
-    name++;
-  return name;
+  static const uint8_t names[32] = {
+      [NAME_SLOT('j', 'a', 'n')] = 0,  [NAME_SLOT('f', 'e', 'b')] = 1,
+      [NAME_SLOT('m', 'a', 'r')] = 2,  [NAME_SLOT('a', 'p', 'r')] = 3,
+      [NAME_SLOT('m', 'a', 'y')] = 4,  [NAME_SLOT('j', 'u', 'n')] = 5,
+      [NAME_SLOT('j', 'u', 'l')] = 6,  [NAME_SLOT('a', 'u', 'g')] = 7,
+      [NAME_SLOT('s', 'e', 'p')] = 8,  [NAME_SLOT('o', 'c', 't')] = 9,
+      [NAME_SLOT('n', 'o', 'v')] = 10, [NAME_SLOT('d', 'e', 'c')] = 11,
+      [NAME_SLOT('m', 'o', 'n')] = 12, [NAME_SLOT('t', 'u', 'e')] = 13,
+      [NAME_SLOT('w', 'e', 'd')] = 14, [NAME_SLOT('t', 'h', 'u')] = 15,
+      [NAME_SLOT('f', 'r', 'i')] = 16, [NAME_SLOT('s', 'a', 't')] = 17,
+      [NAME_SLOT('s', 'u', 'n')] = 18,
+  };
+  int name = names[NAME_SLOT((unsigned char)at[0], (unsigned char)at[1], (unsigned char)at[2])];
+  const char *known = date_names[name];
+  unsigned differences = (unsigned)((at[0] | 0x20) ^ known[0]) |
+                         (unsigned)((at[1] | 0x20) ^ known[1]) |
+                         (unsigned)((at[2] | 0x20) ^ known[2]);
+  return differences ? NAMES : name;
 }
 
 bool idemp_begins_as_date(Value text) {
@@ -116,7 +132,7 @@ static void take_year(DateParser *parser) {
   DateParser ahead = *parser;
   take_gap(&ahead);
   int count = take_integer(&ahead, &parser->date->year);
-  parser->lacks_year = (count != 2 && count != 4) || next_character(&ahead) == ':';
+  parser->lacks_year = count != 4 && (count != 2 || next_character(&ahead) == ':');
   parser->date->is_vague = count == 2 && !parser->lacks_year;
   if (!parser->lacks_year)
     parser->at = ahead.at;

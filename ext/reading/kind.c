@@ -96,11 +96,10 @@ static bool is_familiar_iso(const ColumnKind *kind, Value text) {
 }
 
 bool idemp_kind_glance(ColumnKind *kind, Value text) {
-  CellCategory category = is_surely_word(text) ? WORD_CELL : ISO_CELL;
-  bool is_familiar =
-      kind->counts[category] > 0 && (category == WORD_CELL || is_familiar_iso(kind, text));
-  kind->counts[category] += is_familiar;
-  return is_familiar;
+  bool is_iso = kind->counts[ISO_CELL] > 0 && is_familiar_iso(kind, text);
+  bool is_word = !is_iso && kind->counts[WORD_CELL] > 0 && idemp_is_word(text);
+  kind->counts[is_iso ? ISO_CELL : WORD_CELL] += is_iso || is_word;
+  return is_iso || is_word;
 }
 
 /* ---- Sides ---- */

@@ -125,18 +125,20 @@ static inline bool has_plain_key(Intake *intake, int i, Value value, int64_t *ke
          (is_plain(&intake->rows->terms[i], value, key) || is_packed_time(intake, i, value, key));
 }
 
-/* The same, for the first term of a table's row. */
-static inline bool fetch_first_key(Intake *intake, sqlite3_value *argument, int64_t *key) {
-  const Column *column = &intake->rows->terms[0];
-  if (intake->readers[0].notation != PLAIN_NOTATION)
-    return false;
-  if (column->form != TIME_KEYS)
-    return fetch_plain_key(column, argument, key);
+static bool fetch_time_key(Intake *intake, sqlite3_value *argument, int64_t *key) {
   if (sqlite3_value_type(argument) != SQLITE_TEXT)
     return false;
   const char *text = (const char *)sqlite3_value_text(argument);
   return text &&
          is_packed_time(intake, 0, text_value(text, (size_t)sqlite3_value_bytes(argument)), key);
+}
+
+/* As has_plain_key, for the first term of a table's row. */
+static inline bool fetch_first_key(Intake *intake, sqlite3_value *argument, int64_t *key) {
+  const Column *column = &intake->rows->terms[0];
+  return intake->readers[0].notation == PLAIN_NOTATION &&
+         (column->form == TIME_KEYS ? fetch_time_key(intake, argument, key)
+                                    : fetch_plain_key(column, argument, key));
 }
 
 static size_t count_partitions(const Intake *intake) {
