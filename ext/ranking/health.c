@@ -3,6 +3,7 @@
 #include "host/statement.h"
 #include "ranking/build/audit.h"
 #include "ranking/build/rows.h"
+#include "ranking/schema/group_index.h"
 
 static int advise_refresh(Call *call, const Ranking *ranking, const char *what, const char *why) {
   return idemp_fail(call, SQLITE_ERROR, "%s %s, since %s; run: " COMMAND_ADVICE,
@@ -31,6 +32,8 @@ static int find_problem(Call *call, const Ranking *ranking) {
   sqlite3_free(validator);
   if (rc != SQLITE_OK)
     return rc;
+  if (lacks_group_index(&link->table, link->layout))
+    return idemp_refuse_without_index(call, &link->table, link->layout, ranking->shadow.name);
   if (follower->why_computed)
     return advise_refresh(call, ranking, IS_COMPUTED, follower->why_computed);
   if (link->format != RANKING_FORMAT)

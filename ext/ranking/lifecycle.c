@@ -4,9 +4,11 @@
 #include "ranking/build/keyed_copy.h"
 #include "ranking/schema/declaration.h"
 #include "ranking/schema/description.h"
+#include "ranking/schema/group_index.h"
 #include "ranking/schema/triggers.h"
 #include "ranking/write/commit.h"
 #include "ranking/write/upkeep.h"
+#include "source/workaround.h"
 
 enum { SCHEMA_ARGV = 1, NAME_ARGV, TABLE_ARGV, ORDER_ARGV, ARGV_COUNT };
 
@@ -39,16 +41,31 @@ static int begin_columns(Definition *definition) {
   return (definition->declared = idemp_layout_new()) ? SQLITE_OK : SQLITE_NOMEM;
 }
 
+static int choose_inputs(Call *call, const Ranking *ranking, RankedTable *table) {
+  Order order;
+  RefusedOrder refused = {ranking->definition.order, &order, &table->relation};
+  bool is_strict = false;
+  int rc = idemp_order_parse(call, refused.text, refused.relation, &order);
+  if (rc == SQLITE_OK)
+    rc = idemp_table_rank_by(call, table, &order);
+  else if (rc == SQLITE_ERROR && order.has_expression &&
+           !(rc = idemp_table_is_strict(call, refused.relation, &is_strict)))
+    rc = idemp_offer_generated_columns(call, refused, ranking->shadow.name, is_strict);
+  free_order(&order);
+  return rc;
+}
+
 static int lay_out_as_table(Call *call, Ranking *ranking, RankedTable *table) {
   Definition *definition = &ranking->definition;
   int rc = begin_columns(definition);
   if (rc == SQLITE_OK)
     rc = idemp_table_open(call, ranking->shadow.schema, definition->table, table);
   if (rc == SQLITE_OK)
-    rc = idemp_table_rank_by(call, table, definition->order);
+    rc = choose_inputs(call, ranking, table);
   for (int i = 0; i < table->ranked_count && rc == SQLITE_OK; i++)
     rc = idemp_layout_add(definition->declared, table->columns[table->ranked[i]].ranked);
-  return rc == SQLITE_OK ? idemp_layout_finish(call, definition->declared, definition->order) : rc;
+  return rc == SQLITE_OK ? idemp_table_lay_out(call, table, definition->declared, definition->order)
+                         : rc;
 }
 
 static int add_described_columns(Call *call, const Shadow *shadow, Layout *layout) {
@@ -132,6 +149,14 @@ static int has_remains(Call *call, const Shadow *shadow, bool *has) {
       shadow->schema, shadow->name, idemp_trigger_suffix(AFTER_LOG_DELETE), shadow->name);
 }
 
+static int require_group_index(Call *call, const Ranking *ranking, RankedTable *table) {
+  const Layout *layout = ranking->definition.declared;
+  int rc = idemp_choose_group_index(call, table, layout);
+  return rc == SQLITE_OK && lacks_group_index(table, layout)
+             ? idemp_refuse_without_index(call, table, layout, ranking->shadow.name)
+             : rc;
+}
+
 static int create_objects(Call *call, Ranking *ranking, const RankedTable *table) {
   const Shadow *shadow = &ranking->shadow;
   const Layout *layout = ranking->definition.declared;
@@ -157,6 +182,8 @@ int idemp_ranking_create(Call *call, Ranking *ranking, int argc, const char *con
   int rc = take_arguments_of(call, ranking, argc, argv);
   if (rc == SQLITE_OK)
     rc = lay_out_as_table(call, ranking, &table);
+  if (rc == SQLITE_OK)
+    rc = require_group_index(call, ranking, &table);
   if (rc == SQLITE_OK)
     rc = declare_columns(call, ranking);
   if (rc == SQLITE_OK)

@@ -1,6 +1,5 @@
 #include "source/filter.h"
 
-#include "host/statement.h"
 #include "reading/numeral.h"
 #include "source/shape.h"
 
@@ -95,7 +94,9 @@ static void append_numeric_comparison(const FilterWriter *writer, const Symbol *
   sqlite3_str_appendall(writer->sql, column ? ", CASE WHEN trim(" : ", ");
   if (column) {
     append_symbol(writer, column);
-    sqlite3_str_appendall(writer->sql, ", char(32, 9, 10, 11, 12, 13)) <> '' THEN ");
+    sqlite3_str_appendall(writer->sql, ", char(32, 9, 10, 11, 12, 13)) <> '' OR typeof(");
+    append_symbol(writer, column);
+    sqlite3_str_appendall(writer->sql, ") = 'blob' THEN ");
   }
   append_comparison(writer, first, false);
   sqlite3_str_appendall(writer->sql, column ? " END)" : ")");
@@ -139,6 +140,18 @@ int idemp_filter_bind(sqlite3_stmt *statement, const Condition *condition) {
   return rc;
 }
 
+int idemp_filter_query(Call *call, sqlite3_str *sql, const Condition *condition,
+                       RowHandler *handler, void *context) {
+  sqlite3_stmt *statement = NULL;
+  int rc = idemp_prepare_kept(call->db, sqlite3_str_finish(sql), &statement);
+  if (rc == SQLITE_OK)
+    rc = idemp_filter_bind(statement, condition);
+  rc = rc == SQLITE_OK ? idemp_each_row(call, statement, handler, context)
+                       : idemp_pass_on_error(call, rc);
+  sqlite3_finalize(statement);
+  return rc;
+}
+
 static int note_search(Call *call, sqlite3_stmt *row, void *has_index) {
   (void)call;
   const char *detail = (const char *)sqlite3_column_text(row, 3);
@@ -152,13 +165,6 @@ int idemp_filter_has_index(Call *call, const Relation *table, const Condition *c
   sqlite3_str_appendf(sql, "EXPLAIN QUERY PLAN SELECT 1 FROM \"%w\".\"%w\" AS s", table->schema,
                       table->name);
   idemp_filter_append(sql, " WHERE ", condition, table->columns);
-  sqlite3_stmt *plan = NULL;
-  int rc = idemp_prepare_kept(call->db, sqlite3_str_finish(sql), &plan);
-  if (rc == SQLITE_OK)
-    rc = idemp_filter_bind(plan, condition);
   *has_index = false;
-  rc = rc == SQLITE_OK ? idemp_each_row(call, plan, note_search, has_index)
-                       : idemp_pass_on_error(call, rc);
-  sqlite3_finalize(plan);
-  return rc;
+  return idemp_filter_query(call, sql, condition, note_search, has_index);
 }

@@ -2,6 +2,7 @@
 #ifndef IDEMP_SOURCE_FILTER_H
 #define IDEMP_SOURCE_FILTER_H
 
+#include "host/statement.h"
 #include "source/condition.h"
 
 /*
@@ -22,6 +23,15 @@ void idemp_filter_append_written(sqlite3_str *sql, const char *prefix, const Con
 
 /* Binds the literals, if there is a condition. */
 int idemp_filter_bind(sqlite3_stmt *statement, const Condition *condition);
+
+/* The first parameter after ?1 that the condition, which may be NULL, leaves free. */
+static inline int free_parameter(const Condition *condition) {
+  return condition ? condition->next_parameter : 2;
+}
+
+/* Runs a query of tables, to which the condition has been appended. Takes over `sql`. */
+int idemp_filter_query(Call *call, sqlite3_str *sql, const Condition *condition,
+                       RowHandler *handler, void *context);
 
 /* Whether SQLite would search an index of the table for the rows. Only speed depends on it. */
 int idemp_filter_has_index(Call *call, const Relation *table, const Condition *condition,

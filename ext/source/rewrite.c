@@ -61,6 +61,8 @@ static void append_order_column(sqlite3_str *sql, Reading reading, int column, b
     sqlite3_str_appendall(sql, "*");
   else
     append_name(sql, idemp_source_name(reading, column), failed);
+  if (aggregate != GROUPED_BY && groups[column].is_collated)
+    sqlite3_str_appendf(sql, " COLLATE %s", groups[column].collation);
   sqlite3_str_appendall(sql, aggregate == GROUPED_BY ? "" : ")");
 }
 

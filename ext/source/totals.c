@@ -89,7 +89,7 @@ static const char *reader_of_text(const Totals *totals, const GroupColumn *colum
 
 /* The CASE spares a number the call, and loses the column's collation. */
 static void append_argument(sqlite3_str *sql, const Totals *totals, const GroupColumn *column) {
-  const char *name = totals->names[column->column];
+  const char *name = totals->source->columns[column->column];
   const char *reader = reader_of_text(totals, column);
   if (reader)
     sqlite3_str_appendf(sql, "CASE WHEN +s.\"%w\" <= %lld THEN s.\"%w\" ELSE %s(s.\"%w\") END",
@@ -115,32 +115,33 @@ static void append_group_columns(sqlite3_str *sql, const Totals *totals, const c
   }
 }
 
-static int first_key_parameter(const Order *order) {
-  return order->condition ? order->condition->next_parameter : 2;
-}
-
 /*
- * A sum of REALs depends on the order of its rows. With an index given, the condition is hidden
+ * A sum of REALs depends on the order of its rows. With an index pinned, the condition is hidden
  * from the planner, so that one group's rows come just as they do among all groups.
  */
 static void append_rows(sqlite3_str *sql, const Totals *totals) {
   const Order *order = totals->order;
-  sqlite3_str_appendf(sql, " FROM \"%w\".\"%w\" AS s %s WHERE ?1 ISNULL", totals->source->schema,
-                      totals->source->name, totals->access ? totals->access : "");
+  sqlite3_str_appendf(sql, " FROM \"%w\".\"%w\" AS s", totals->source->schema,
+                      totals->source->name);
+  if (totals->index)
+    sqlite3_str_appendf(sql, " INDEXED BY \"%w\"", totals->index);
+  else if (totals->pins_index)
+    sqlite3_str_appendall(sql, " NOT INDEXED");
+  sqlite3_str_appendall(sql, " WHERE ?1 ISNULL");
   for (int i = 0; totals->key && i < order->grouping_count; i++) {
     sqlite3_str_appendall(sql, " AND ");
     append_argument(sql, totals, &order->group_columns[i]);
-    sqlite3_str_appendf(sql, " IS ?%d", first_key_parameter(order) + i);
+    sqlite3_str_appendf(sql, " IS ?%d", free_parameter(order->condition) + i);
   }
-  idemp_filter_append(sql, totals->access ? " AND CASE WHEN " : " AND ", order->condition,
-                      totals->names);
-  sqlite3_str_appendall(sql, totals->access && order->condition ? " THEN 1 END" : "");
+  idemp_filter_append(sql, totals->pins_index ? " AND CASE WHEN " : " AND ", order->condition,
+                      totals->source->columns);
+  sqlite3_str_appendall(sql, totals->pins_index && order->condition ? " THEN 1 END" : "");
 }
 
 static int bind_parameters(const Totals *totals, sqlite3_stmt *statement) {
   int rc = idemp_filter_bind(statement, totals->order->condition);
   for (int i = 0; totals->key && i < totals->order->grouping_count && rc == SQLITE_OK; i++)
-    rc = idemp_bind_key(statement, first_key_parameter(totals->order) + i, totals->key[i],
+    rc = idemp_bind_key(statement, free_parameter(totals->order->condition) + i, totals->key[i],
                         totals->encoding);
   return rc;
 }
@@ -167,7 +168,7 @@ static sqlite3_str *totals_sql(const Totals *totals) {
   append_group_columns(sql, totals, "SELECT ", order->group_column_count);
   append_rows(sql, totals);
   append_group_columns(sql, totals, " GROUP BY ", order->grouping_count);
-  append_group_columns(sql, totals, " ORDER BY ", totals->access ? 0 : order->grouping_count);
+  append_group_columns(sql, totals, " ORDER BY ", totals->pins_index ? 0 : order->grouping_count);
   return sql;
 }
 
@@ -184,19 +185,20 @@ static int refuse_overflow(Call *call, sqlite3_stmt *row, void *context) {
   sqlite3_str *group = sqlite3_str_new(NULL);
   for (int i = 0; i < totals->order->grouping_count; i++)
     sqlite3_str_appendf(group, "%s%s is %s", i ? " and " : "",
-                        totals->names[totals->order->group_columns[i].column],
+                        totals->source->columns[totals->order->group_columns[i].column],
                         idemp_quote_argument(sqlite3_column_value(row, i)).text);
   char *words = sqlite3_str_finish(group);
   return words ? idemp_fail(call, SQLITE_ERROR,
                             "integer overflow in the sum of %s.%s where %z; change those rows, or "
                             "total a REAL column",
-                            totals->source->name, totals->names[suspect->column->column], words)
+                            totals->source->name, totals->source->columns[suspect->column->column],
+                            words)
                : SQLITE_NOMEM;
 }
 
 static int refuse_addend(Call *call, sqlite3_stmt *row, void *context) {
   const Suspect *suspect = context;
-  const char *name = suspect->totals->names[suspect->column->column];
+  const char *name = suspect->totals->source->columns[suspect->column->column];
   return idemp_fail(call, SQLITE_ERROR,
                     "%s.%s holds %s, which is no number to %s(); leave such rows out with WHERE, "
                     "or total a column that idemp_number() has cleaned",
@@ -217,7 +219,7 @@ static int find_overflow(Call *call, const Totals *totals, const GroupColumn *co
 }
 
 static int find_addend(Call *call, const Totals *totals, const GroupColumn *column) {
-  const char *name = totals->names[column->column];
+  const char *name = totals->source->columns[column->column];
   sqlite3_str *sql = sqlite3_str_new(NULL);
   sqlite3_str_appendf(sql, "SELECT s.\"%w\"", name);
   append_rows(sql, totals);

@@ -17,13 +17,12 @@ typedef enum {
 typedef struct Totals {
   const Order *order; /* whose group columns have their affinities and collations */
   const Relation *source;
-  char *const *names; /* of the columns, as the order numbers them */
   TextRule rule;
-  /* Unless NULL, INDEXED BY or NOT INDEXED. Without it, the groups come in the order of their keys.
-   */
-  const char *access;
-  const Value *key; /* of the only group that is wanted, or NULL */
-  int encoding;     /* the database's, for the key */
+  bool
+      pins_index; /* otherwise SQLite chooses one, and the groups come in the order of their keys */
+  const char *index; /* the one that is pinned; NULL for the table itself */
+  const Value *key;  /* of the only group that is wanted, or NULL */
+  int encoding;      /* the database's, for the key */
 } Totals;
 
 /*

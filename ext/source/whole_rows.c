@@ -132,7 +132,7 @@ static int read_if_same(Call *call, const ViewDefinition *view, const Relation *
   Order *order = &rows->order;
   char *names[2 * ORDER_MAX_NAMES];
   const char *collations[2 * ORDER_MAX_NAMES];
-  Totals totals = {order, source, source->columns, .rule = TEXT_AS_NUMBERS};
+  Totals totals = {order, source, .rule = TEXT_AS_NUMBERS};
   Relation groups = {source->schema,
                      source->name,
                      A_VIEW,

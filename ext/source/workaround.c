@@ -7,6 +7,22 @@
 
 #define PACKED_ID "idemp_id"
 
+int idemp_unused_name(Call *call, const char *schema, const char *stem, const char *suffix,
+                      char **name) {
+  int rc = SQLITE_OK;
+  bool is_used = true;
+  for (int number = 1; is_used && rc == SQLITE_OK; number++) {
+    sqlite3_free(*name);
+    *name = sqlite3_mprintf(number > 1 ? "%s_%s_%d" : "%s_%s", stem, suffix, number);
+    is_used = false;
+    rc = *name ? idemp_query(call, idemp_note_any_row, &is_used,
+                             "SELECT 1 FROM \"%w\".sqlite_master WHERE name = %Q COLLATE NOCASE",
+                             schema, *name)
+               : SQLITE_NOMEM;
+  }
+  return rc;
+}
+
 typedef struct {
   Call *call;
   RefusedOrder refused;
@@ -205,11 +221,13 @@ static void append_view_query(Offer *offer, const char *schema) {
 static void append_view(Offer *offer, const char *schema, const char *name) {
   const Relation *relation = offer->refused.relation;
   bool has_view = offer->refused.order->has_expression;
-  char *source = has_view
-                     ? sqlite3_mprintf("%s_rows", name)
-                     : sqlite3_mprintf("%s%s%s", unless_main(relation->schema),
-                                       unless_main(relation->schema) ? "." : "", relation->name);
-  offer->rc = source ? offer->rc : SQLITE_NOMEM;
+  const char *qualifier = unless_main(relation->schema);
+  char *source =
+      has_view ? NULL : sqlite3_mprintf("%s%s%s", qualifier, qualifier ? "." : "", relation->name);
+  if (offer->rc == SQLITE_OK)
+    offer->rc = has_view ? idemp_unused_name(offer->call, schema, name, "rows", &source)
+                : source ? SQLITE_OK
+                         : SQLITE_NOMEM;
   sqlite3_str_appendall(offer->sql, ", so write ");
   if (has_view && source) {
     append_object(offer, "CREATE VIEW ", unless_main(schema), source);
@@ -284,10 +302,10 @@ int idemp_offer_packed_rows(Call *call, RefusedOrder refused, const char *id) {
 
 static void append_group_index(Offer *offer, const char *name) {
   const Relation *relation = offer->refused.relation;
-  char *index = sqlite3_mprintf("%s_groups", name);
-  offer->rc = index ? offer->rc : SQLITE_NOMEM;
-  append_object(offer, "CREATE INDEX IF NOT EXISTS ", unless_main(relation->schema),
-                index ? index : "");
+  char *index = NULL;
+  if (offer->rc == SQLITE_OK)
+    offer->rc = idemp_unused_name(offer->call, relation->schema, name, "groups", &index);
+  append_object(offer, "CREATE INDEX ", unless_main(relation->schema), index ? index : "");
   append_object(offer, " ON ", NULL, relation->name);
   const char *separator = "(";
   for (const Item *item = offer->outline.items; item; item = item->next) {

@@ -17,6 +17,10 @@ typedef struct {
   const Relation *relation;
 } RefusedOrder;
 
+/* Allocates stem_suffix, with a number after it if the schema has something of that name. */
+int idemp_unused_name(Call *call, const char *schema, const char *stem, const char *suffix,
+                      char **name);
+
 /* The same call on idemp_rows. `id` is SQL for each row's id, "" to find one, or NULL for none. */
 int idemp_offer_packed_rows(Call *call, RefusedOrder refused, const char *id);
 

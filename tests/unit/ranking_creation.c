@@ -41,7 +41,7 @@ static void test_refused_tables(void) {
       {"twice, x", "twice, under two collations"},
       {"t, nope", "nope"},
       {"t, 'x sideways'", "sideways"},
-      {"t, rowid", "cannot order by rowid"},
+      {"t, rowid", "cannot go by rowid"},
       {"custom, x", "longest"},
       {"custom_key, x", "longest"},
       {"custom_tie, x", "longest"},

@@ -31,6 +31,16 @@
   "name COLLATE RTRIM DESC, rank IGNORE NULLS')"
 #define WORDY WORDY_TABLE CREATE_WORDY ";"
 
+#define GROUP_INDEX "CREATE INDEX by_league ON scores(league, name);"
+#define CREATE_TOTALS                                                                              \
+  "CREATE VIRTUAL TABLE board USING idemp_ranking(scores, 'WHERE name LIKE ''p%'' GROUP BY "       \
+  "league, points PARTITION BY league ORDER BY sum(id), max(name), avg(name COLLATE BINARY)')"
+#define TOTALS SCORES(SCORES_COLUMNS) GROUP_INDEX CREATE_TOTALS ";"
+#define FILTERED                                                                                   \
+  SCORES(SCORES_COLUMNS)                                                                           \
+  "CREATE VIRTUAL TABLE board USING idemp_ranking(scores, 'WHERE points > 2.5 AND name > league "  \
+  "PARTITION BY league ORDER BY points');"
+
 /* Opens the ranking, which then need not be swept again. */
 #define WARM "SELECT * FROM board WHERE rank = NULL;"
 
@@ -81,6 +91,19 @@ static const Scene scenes[] = {
     {PLAIN "CREATE UNIQUE INDEX late ON scores(lower(name)) WHERE points", WARM, REFRESH_BOARD},
     {PLAIN "DROP TRIGGER idemp_board_before_update", "",
      "SELECT * FROM board WHERE dense_rank = 2"},
+
+    {TOTALS "UPDATE scores SET points = 1, league = NULL WHERE id < 9", "",
+     "SELECT * FROM board WHERE points = 1"},
+    {TOTALS, "BEGIN; UPDATE scores SET id = id + 1000 WHERE id < 20", "COMMIT"},
+    {TOTALS "UPDATE scores SET id = id + 9000000000000000000", "", "SELECT * FROM board"},
+    {FILTERED "UPDATE scores SET points = 1 WHERE id = 9", "", "SELECT * FROM board"},
+    {SCORES(SCORES_COLUMNS), "", CREATE_TOTALS},
+    {SCORES(SCORES_COLUMNS) GROUP_INDEX, "BEGIN", CREATE_TOTALS},
+    {SCORES(SCORES_COLUMNS), "",
+     "CREATE VIRTUAL TABLE board USING idemp_ranking(scores, 'WHERE name > 5 ORDER BY id')"},
+    {SCORES(SCORES_COLUMNS), "",
+     "CREATE VIRTUAL TABLE board USING idemp_ranking(scores, 'WHERE -id GROUP BY -points ORDER BY "
+     "count(*)')"},
 
     {WORDY_TABLE, "BEGIN", CREATE_WORDY},
     {SCORES(SCORES_COLUMNS) "UPDATE scores SET points = 'n/a' WHERE id = 2", "", CREATE_BOARD},

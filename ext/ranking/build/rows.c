@@ -2,6 +2,9 @@
 
 #include "host/quote.h"
 #include "host/statement.h"
+#include "ranking/build/groups.h"
+#include "ranking/build/numerals.h"
+#include "source/filter.h"
 
 /* ---- Masked columns ---- */
 
@@ -13,7 +16,7 @@
 static void append_mask_test(sqlite3_str *sql, const RankedTable *table, int i) {
   const Relation *relation = &table->relation;
   bool folds = sqlite3_stricmp(table->columns[table->ranked[i]].ranked.collation, "NOCASE") == 0;
-  if (i == 0 && table->key_is_rowid)
+  if (table->ranked[i] == table->rowid_alias)
     sqlite3_str_appendf(sql, "(SELECT typeof(s.\"%w\") = 'null' FROM \"%w\".\"%w\" AS s)",
                         ranked_name(table, i), relation->schema, relation->name);
   else
@@ -43,13 +46,15 @@ static int refuse_masked_columns(Call *call, const RankedTable *table) {
 
 /* ---- All rows ---- */
 
-static int refuse_null_key(Call *call, const RankedTable *table, int i) {
+static int refuse_null_key(Call *call, const RankedTable *table, const Layout *layout, int i) {
   const char *rowid = rowid_name(table);
+  sqlite3_str *sql = sqlite3_str_new(NULL);
+  sqlite3_str_appendf(sql, "SELECT s.\"%w\" FROM \"%w\".\"%w\" AS s WHERE s.\"%w\" ISNULL",
+                      rowid ? rowid : ranked_name(table, i), table->relation.schema,
+                      table->relation.name, ranked_name(table, i));
+  idemp_filter_append(sql, " AND ", layout->order.condition, table->relation.columns);
   int64_t row = INT64_MIN;
-  int rc = idemp_query(call, idemp_note_integer, &row,
-                       "SELECT s.\"%w\" FROM \"%w\".\"%w\" AS s WHERE s.\"%w\" ISNULL",
-                       rowid ? rowid : ranked_name(table, i), table->relation.schema,
-                       table->relation.name, ranked_name(table, i));
+  int rc = idemp_filter_query(call, sql, layout->order.condition, idemp_note_integer, &row);
   if (rc != SQLITE_OK || row == INT64_MIN)
     return rc;
   return idemp_fail(call, SQLITE_CONSTRAINT_NOTNULL,
@@ -75,7 +80,7 @@ static int take_arguments(Scan *base, sqlite3_value **arguments) {
   for (int i = 0; i < base->column_count && rc == SQLITE_OK; i++) {
     rc = fetch_value(base->call, arguments[i], DATABASE_ENCODING, &values[i]);
     if (rc == SQLITE_OK && i < scan->layout->key_count && values[i].type == SQLITE_NULL)
-      rc = refuse_null_key(base->call, scan->table, i);
+      rc = refuse_null_key(base->call, scan->table, scan->layout, i);
   }
   if (rc == SQLITE_OK)
     rc = idemp_record_write(base->call, scan->layout, values, &scan->record);
@@ -88,8 +93,8 @@ static int take_arguments(Scan *base, sqlite3_value **arguments) {
 /* The key's index finds a NULL at once, which spares each commit a scan until that is mended. */
 int idemp_scan_records(Call *call, const RankedTable *table, const Layout *layout,
                        Validator *validator, RecordSink *sink, void *context) {
-  RecordScan scan = {{call, &table->relation, .column_count = table->ranked_count,
-                      .take_plain_row = take_arguments},
+  RecordScan scan = {{call, &table->relation, layout->order.condition,
+                      .column_count = layout->column_count, .take_plain_row = take_arguments},
                      table,
                      layout,
                      validator,
@@ -97,8 +102,12 @@ int idemp_scan_records(Call *call, const RankedTable *table, const Layout *layou
                      .context = context};
   memcpy(scan.scan.columns, table->ranked, sizeof table->ranked);
   int rc = refuse_masked_columns(call, table);
+  if (rc == SQLITE_OK && validator)
+    rc = idemp_check_condition_numerals(call, table, layout);
+  if (rc == SQLITE_OK && is_grouped(layout))
+    return idemp_scan_groups(call, table, layout, validator, sink, context);
   if (rc == SQLITE_OK && !table->key_is_rowid)
-    rc = refuse_null_key(call, table, 0);
+    rc = refuse_null_key(call, table, layout, 0);
   if (rc == SQLITE_OK)
     rc = idemp_scan(&scan.scan);
   buffer_free(&scan.record);
@@ -107,25 +116,27 @@ int idemp_scan_records(Call *call, const RankedTable *table, const Layout *layou
 
 /* ---- One row ---- */
 
-/* Statistics from when the table was small must not turn it into a scan. */
+/* Neither the condition nor statistics from when the table was small may turn it into a scan. */
 static int prepare_lookup(Call *call, Link *link) {
   const RankedTable *table = &link->table;
   sqlite3_str *sql = sqlite3_str_new(NULL);
-  for (int i = 0; i < table->ranked_count; i++)
+  const Layout *layout = link->layout;
+  for (int i = 0; i < layout->column_count; i++)
     sqlite3_str_appendf(sql, "%s s.\"%w\"", i ? "," : "SELECT", ranked_name(table, i));
   sqlite3_str_appendf(sql, ", ?1 FROM \"%w\".\"%w\" AS s", table->relation.schema,
                       table->relation.name);
   if (!table->key_is_rowid)
     sqlite3_str_appendf(sql, " INDEXED BY \"%w\"", table->primary_key.name);
-  for (int i = 0; i < link->layout->key_count; i++)
-    sqlite3_str_appendf(sql, " %s s.\"%w\" = ? COLLATE \"%w\"", i ? "AND" : "WHERE",
-                        ranked_name(table, i), link->layout->columns[i].key_collation);
+  for (int i = 0; i < layout->key_count; i++)
+    sqlite3_str_appendf(sql, " %s s.\"%w\" = ?%d COLLATE \"%w\"", i ? "AND" : "WHERE",
+                        ranked_name(table, i), free_parameter(layout->order.condition) + i,
+                        layout->columns[i].key_collation);
+  idemp_filter_append(sql, " AND CASE WHEN ", layout->order.condition, table->relation.columns);
+  sqlite3_str_appendall(sql, layout->order.condition ? " THEN 1 END" : "");
   char *text = sqlite3_str_finish(sql);
-  int rc = text ? refuse_masked_columns(call, table) : SQLITE_NOMEM;
-  if (rc == SQLITE_OK)
-    rc = idemp_keep_statement(call->db, &link->row_lookup, "%s", text);
+  int rc = text ? idemp_keep_statement(call->db, &link->row_lookup, "%s", text) : SQLITE_NOMEM;
   sqlite3_free(text);
-  return rc;
+  return rc == SQLITE_OK ? idemp_filter_bind(link->row_lookup, layout->order.condition) : rc;
 }
 
 typedef struct {
@@ -146,12 +157,16 @@ int idemp_look_up_record(Call *call, Link *link, String key, Buffer *record, Buf
   const Layout *layout = link->layout;
   Value values[MAX_KEY_COLUMNS];
   record->size = room->size = 0;
-  int rc = link->row_lookup ? SQLITE_OK : prepare_lookup(call, link);
+  int rc = link->row_lookup ? SQLITE_OK : refuse_masked_columns(call, &link->table);
   if (rc == SQLITE_OK)
     rc = idemp_decode_fields(layout, layout->key_start, layout->key_count, key, values, room);
+  RowReading reading = {layout, record};
+  if (rc == SQLITE_OK && is_grouped(layout))
+    return idemp_read_group(call, link, values, note_row, &reading);
+  if (rc == SQLITE_OK && !link->row_lookup && (rc = prepare_lookup(call, link)))
+    forget_statement(&link->row_lookup);
   for (int i = 0; i < layout->key_count && rc == SQLITE_OK; i++)
-    rc = idemp_bind_key(link->row_lookup, 2 + i, values[i], layout->encoding);
-  return rc == SQLITE_OK
-             ? idemp_each_row(call, link->row_lookup, note_row, &(RowReading){layout, record})
-             : rc;
+    rc = idemp_bind_key(link->row_lookup, free_parameter(layout->order.condition) + i, values[i],
+                        layout->encoding);
+  return rc == SQLITE_OK ? idemp_each_row(call, link->row_lookup, note_row, &reading) : rc;
 }

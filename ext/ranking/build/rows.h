@@ -1,4 +1,4 @@
-/* Reads the table's rows as records: all of them, or one by its key. */
+/* Reads the table's rows, or its groups, as records: all of them, or one by its key. */
 #ifndef IDEMP_RANKING_BUILD_ROWS_H
 #define IDEMP_RANKING_BUILD_ROWS_H
 

@@ -92,12 +92,11 @@ typedef struct {
 static char *collated_order(const Cleaning *cleaning) {
   const Layout *layout = cleaning->validator->layout;
   const Scan *scan = cleaning->scan;
-  Order order = {layout->partition_count, layout->class_count - layout->partition_count,
-                 .condition = (struct Condition *)scan->condition};
+  Order order = layout->order;
   for (int i = 0; i < layout->class_count; i++) {
     Term *term = (Term *)order_term_at(&order, i);
-    *term = layout->fields[i];
-    term->column = scan->columns[term->column];
+    term->collation = layout->fields[i].collation;
+    term->column = is_grouped(layout) ? term->column : scan->columns[term->column];
     term->is_collated |= is_refused(cleaning->validator, i);
   }
   char *text = idemp_order_text((Reading){scan->relation, &order, NO_COLUMN});

@@ -18,8 +18,7 @@ typedef struct {
 /* Before the write, NEW has no generated column yet, and may have no rowid. */
 static void append_column(Condition *condition, const char *row, int column) {
   const RankedTable *table = condition->table;
-  bool is_rowid = column >= table->relation.declared_count ||
-                  (table->key_is_rowid && column == table->ranked[0]);
+  bool is_rowid = column >= table->relation.declared_count || column == table->rowid_alias;
   condition->is_understood &= !is_rowid && !table->columns[column].is_generated;
   condition->is_read[column] = true;
   sqlite3_str_appendf(condition->sql, "%s.\"%w\"", row, table->relation.columns[column]);
@@ -101,7 +100,7 @@ static void skip_index_part(const char **sql) {
   }
 }
 
-static void append_parts(Condition *condition, const UniqueKey *key, const char *sql) {
+static void append_parts(Condition *condition, const TableIndex *key, const char *sql) {
   while (peek_token(sql).kind != END_TOKEN && !is_bare(idemp_next_token(&sql), "("))
     continue;
   for (int i = 0; i < key->part_count; i++, skip_index_part(&sql)) {
@@ -130,7 +129,7 @@ static int note_index_sql(Call *call, sqlite3_stmt *row, void *sql) {
   return idemp_copy_column(call, row, 0, sql);
 }
 
-int idemp_conflict_condition(Call *call, const RankedTable *table, const UniqueKey *key,
+int idemp_conflict_condition(Call *call, const RankedTable *table, const TableIndex *key,
                              bool *is_read, char **text) {
   bool needs_sql = key->is_partial;
   for (int i = 0; i < key->part_count; i++)

@@ -12,7 +12,7 @@
  * `is_read` each of the table's columns that it reads. It is NULL if a trigger cannot work out the
  * index's key.
  */
-int idemp_conflict_condition(Call *call, const RankedTable *table, const UniqueKey *key,
+int idemp_conflict_condition(Call *call, const RankedTable *table, const TableIndex *key,
                              bool *is_read, char **text);
 
 #endif

@@ -28,11 +28,13 @@ static char *declared_name(const Layout *layout, const char *name) {
 /*
  * SQLite tells rows apart by the primary key, under OR and RIGHT JOIN, and tools page by it and
  * carry it as text. A writable table may have only one key column. So the table's own key serves
- * only if it is one column that text can stand for; otherwise the encoded key does, in hexadecimal.
+ * only if it is one column that text can stand for, and never NULL; otherwise the encoded key does,
+ * in hexadecimal.
  */
 static bool has_plain_key(const Layout *layout) {
   Affinity affinity = layout->columns[0].affinity;
-  return layout->key_count == 1 && layout->key_start == layout->class_count &&
+  return layout->key_count == 1 && !is_grouped(layout) &&
+         layout->key_start == layout->class_count &&
          (affinity == AFFINITY_INTEGER || affinity == AFFINITY_TEXT);
 }
 

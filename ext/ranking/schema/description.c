@@ -8,8 +8,8 @@ enum { NAME_WORD, SOURCE_WORD, AFFINITY_WORD, COLLATION_WORD, KEY_WORD, NOT_NULL
 char *idemp_description_sql(const Layout *layout, const RankedTable *table) {
   sqlite3_str *sql = sqlite3_str_new(NULL);
   bool has_memory = true;
-  for (int i = -1; i < layout->column_count; i++) {
-    const RankedColumn *column = &layout->columns[i < 0 ? 0 : i];
+  for (int i = -1; i < layout->input_count; i++) {
+    const RankedColumn *column = &layout->inputs[i < 0 ? 0 : i];
     char *words =
         i < 0 ? sqlite3_mprintf("%Q", table->relation.name)
               : sqlite3_mprintf("%Q %Q %Q %Q '%q' '%s'", column->name, ranked_name(table, i),

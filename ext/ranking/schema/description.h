@@ -1,5 +1,5 @@
 /*
- * What a ranking's columns are, and where they came from, as of its creation or last refresh.
+ * What a ranking's inputs are, and where they came from, as of its creation or last refresh.
  *
  * xConnect runs while a statement is prepared, and a row that it read would begin a transaction in
  * which a write cannot wait for a lock. So this is kept in the schema itself, as the column names

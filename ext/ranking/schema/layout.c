@@ -2,6 +2,8 @@
 
 #include "sort/bytes.h"
 #include "source/collation.h"
+#include "source/condition.h"
+#include "source/totals.h"
 
 Layout *idemp_layout_new(void) {
   Layout *layout = allocate_zeroed(sizeof *layout);
@@ -10,14 +12,14 @@ Layout *idemp_layout_new(void) {
 
 void idemp_layout_release(Layout *layout) {
   if (layout && --layout->references == 0) {
+    free_order(&layout->order);
     pool_free(&layout->pool);
     sqlite3_free(layout);
   }
 }
 
 int idemp_layout_add(Layout *layout, RankedColumn column) {
-  if (layout->column_count == MAX_RANKED_COLUMNS ||
-      (column.key_collation && layout->key_count == MAX_KEY_COLUMNS))
+  if (layout->input_count == MAX_RANKED_COLUMNS)
     return SQLITE_CORRUPT_VTAB;
   RankedColumn copy = {pool_copy(&layout->pool, column.name), column.affinity,
                        pool_copy(&layout->pool, column.collation),
@@ -25,10 +27,85 @@ int idemp_layout_add(Layout *layout, RankedColumn column) {
                        column.is_not_null};
   if (!copy.name || !copy.collation || (column.key_collation && !copy.key_collation))
     return SQLITE_NOMEM;
-  layout->key_count += column.key_collation && layout->key_count == layout->column_count;
-  layout->columns[layout->column_count++] = copy;
+  layout->inputs[layout->input_count++] = copy;
   return SQLITE_OK;
 }
+
+/* ---- Columns ---- */
+
+/* Any further inputs are the condition's. */
+static void take_inputs_as_columns(Layout *layout) {
+  const Order *order = &layout->order;
+  while (layout->key_count < layout->input_count && layout->inputs[layout->key_count].key_collation)
+    layout->key_count++;
+  layout->column_count = layout->key_count;
+  for (int i = 0; i < order->partition_count + order->term_count; i++)
+    if (order_term_at(order, i)->column >= layout->column_count)
+      layout->column_count = order_term_at(order, i)->column + 1;
+  memcpy(layout->columns, layout->inputs, sizeof layout->columns);
+}
+
+/* What is stored must not depend on a collation that the next connection may lack. */
+static int require_known_collation(Call *call, const char *column, const char *collation) {
+  return idemp_require_collation(call, column, collation, &(Collation){COLLATE_BINARY});
+}
+
+static int take_group_columns(Call *call, Layout *layout) {
+  Order *order = &layout->order;
+  int rc = SQLITE_OK;
+  for (int i = 0; i < order->group_column_count && rc == SQLITE_OK; i++) {
+    GroupColumn *each = &order->group_columns[i];
+    if (each->aggregate != COUNT_ROWS) {
+      const RankedColumn *input = &layout->inputs[each->column];
+      each->affinity = input->affinity;
+      each->collation = each->is_collated ? each->collation : input->collation;
+      rc = each->aggregate >= MIN_OF ? require_known_collation(call, input->name, each->collation)
+                                     : SQLITE_OK;
+    }
+    const char *collation = idemp_result_collation(each);
+    layout->columns[i] =
+        (RankedColumn){each->name, idemp_result_affinity(each), collation,
+                       each->aggregate == GROUPED_BY ? collation : NULL,
+                       .is_not_null = each->aggregate == COUNT_ROWS || each->aggregate == COUNT_OF};
+  }
+  layout->column_count = order->group_column_count;
+  layout->key_count = order->grouping_count;
+  return rc;
+}
+
+static int check_condition(Call *call, const Layout *layout) {
+  const Condition *condition = layout->order.condition;
+  int rc = SQLITE_OK;
+  for (const Symbol *each = condition ? condition->first : NULL; each && rc == SQLITE_OK;
+       each = each->next)
+    if (each->kind == A_COLUMN && !(each->next && strcmp(each->next->text, "COLLATE") == 0))
+      rc = require_known_collation(call, layout->inputs[each->column].name,
+                                   layout->inputs[each->column].collation);
+  return rc;
+}
+
+static int find_columns(Call *call, Layout *layout, const char *order) {
+  char *names[MAX_RANKED_COLUMNS];
+  for (int i = 0; i < layout->input_count; i++)
+    names[i] = (char *)layout->inputs[i].name;
+  Relation relation = {.name = "the ranking",
+                       .kind = PACKED_ROWS,
+                       .columns = names,
+                       .column_count = layout->input_count,
+                       .declared_count = layout->input_count,
+                       .id_column = NO_COLUMN};
+  int rc = layout->input_count > 0 ? idemp_order_parse(call, order, &relation, &layout->order)
+                                   : SQLITE_CORRUPT_VTAB;
+  if (rc == SQLITE_OK && is_grouped(layout))
+    rc = take_group_columns(call, layout);
+  else if (rc == SQLITE_OK)
+    take_inputs_as_columns(layout);
+  if (rc == SQLITE_OK && (layout->key_count == 0 || layout->key_count > MAX_KEY_COLUMNS))
+    return SQLITE_CORRUPT_VTAB;
+  return rc == SQLITE_OK ? check_condition(call, layout) : rc;
+}
+
+/* ---- Fields ---- */
 
 static int add_field(Call *call, Layout *layout, Term term, const char *collation) {
   layout->fields[layout->field_count] = term;
@@ -69,27 +146,17 @@ static void choose_blank_columns(Layout *layout) {
 }
 
 int idemp_layout_finish(Call *call, Layout *layout, const char *order_text) {
-  char *names[MAX_RANKED_COLUMNS];
-  for (int i = 0; i < layout->column_count; i++) {
-    names[i] = (char *)layout->columns[i].name;
-    layout->first_field[i] = -1;
-  }
-  Relation relation = {.name = "the ranking",
-                       .kind = PACKED_ROWS,
-                       .columns = names,
-                       .column_count = layout->column_count,
-                       .declared_count = layout->column_count,
-                       .id_column = NO_COLUMN};
-  Order order;
-  int rc = layout->key_count > 0 ? idemp_order_parse(call, order_text, &relation, &order)
-                                 : SQLITE_CORRUPT_VTAB;
+  const Order *order = &layout->order;
+  int rc = find_columns(call, layout, order_text);
   if (rc != SQLITE_OK)
     return rc;
   layout->fields = pool_array(&layout->pool,
-                              (size_t)order.partition_count + (size_t)order.term_count +
+                              (size_t)order->partition_count + (size_t)order->term_count +
                                   2 * (size_t)layout->key_count,
                               sizeof(Term));
-  rc = layout->fields ? add_fields(call, layout, &order) : SQLITE_NOMEM;
+  rc = layout->fields ? add_fields(call, layout, order) : SQLITE_NOMEM;
+  for (int i = 0; i < layout->column_count; i++)
+    layout->first_field[i] = -1;
   for (int i = layout->field_count; i-- > 0;)
     layout->first_field[layout->fields[i].column] = i;
   for (int i = 0; i < layout->column_count && rc == SQLITE_OK; i++)
@@ -112,11 +179,11 @@ uint64_t idemp_layout_fingerprint(const Layout *layout) {
     for (size_t fact = 0; fact < sizeof facts / sizeof *facts; fact++)
       sum = mix_word(sum, (uint64_t)facts[fact]);
   }
-  return sum;
+  return layout->environment ? mix_word(sum, layout->environment) : sum;
 }
 
 bool idemp_layout_omits_rows(const Layout *layout) {
-  bool omits = false;
+  bool omits = layout->order.condition || is_grouped(layout);
   for (int i = 0; i < layout->class_count; i++)
     omits |= layout->fields[i].direction.nulls == NULLS_IGNORED;
   return omits;

@@ -24,7 +24,13 @@ typedef struct {
 typedef struct {
   int references;
   Pool pool;
-  RankedColumn columns[MAX_RANKED_COLUMNS]; /* the key's come first */
+  RankedColumn inputs[MAX_RANKED_COLUMNS]; /* the table's columns that it reads */
+  int input_count;
+  Order order;          /* for its WHERE and GROUP BY; see idemp_table_lay_out */
+  uint64_t environment; /* see environment.h */
+
+  /* The first of the inputs, or under GROUP BY the group columns. The key's come first. */
+  RankedColumn columns[MAX_RANKED_COLUMNS];
   int column_count;
   int key_count;
 
@@ -49,17 +55,31 @@ static inline Layout *retain_layout(Layout *layout) {
 /* It may be NULL. */
 void idemp_layout_release(Layout *layout);
 
-/* Adds a copy of a column. One too many is damage. */
+/* Adds a copy of an input. One too many is damage. */
 int idemp_layout_add(Layout *layout, RankedColumn column);
 
-/* Works out the fields, once all columns are there. The caller sets the encoding. */
+/* Works out the columns and fields, once all inputs are there. The caller sets the encoding. */
 int idemp_layout_finish(Call *call, Layout *layout, const char *order);
 
 /* Two layouts with the same fingerprint give a row the same record. */
 uint64_t idemp_layout_fingerprint(const Layout *layout);
 
-/* Whether IGNORE NULLS may leave rows out. */
+static inline bool is_grouped(const Layout *layout) {
+  return layout->order.group_columns != NULL;
+}
+
+/* Whether there may be fewer records than the table has rows. */
 bool idemp_layout_omits_rows(const Layout *layout);
+
+/* The partition that holds the same as a field of the key, or else `partition_count`. */
+static inline int partition_of_key(const Layout *layout, int field) {
+  int i = 0;
+  while (i < layout->partition_count &&
+         (layout->fields[i].column != layout->fields[field].column ||
+          layout->fields[i].collation != layout->fields[field].collation))
+    i++;
+  return i;
+}
 
 static inline bool is_numeric_field(const Layout *layout, int field) {
   return layout->columns[layout->fields[field].column].affinity >= AFFINITY_NUMERIC;

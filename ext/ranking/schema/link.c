@@ -3,6 +3,8 @@
 #include "host/quote.h"
 #include "host/statement.h"
 #include "ranking/schema/description.h"
+#include "ranking/schema/environment.h"
+#include "ranking/schema/group_index.h"
 #include "ranking/schema/triggers.h"
 #include "source/token.h"
 
@@ -89,40 +91,51 @@ static int open_as_described(Call *call, const Definition *definition, const Sha
                ? idemp_description_read(call, shadow->schema, shadow->name, &description)
                : SQLITE_ERROR;
   bool is_described =
-      rc == SQLITE_OK && description.column_count == definition->declared->column_count;
+      rc == SQLITE_OK && description.column_count == definition->declared->input_count;
   const char *name = is_described ? description.table : definition->table;
   for (TriggerKind kind = 0; kind < NAMES_COLUMNS; kind++)
     name = objects->triggers[kind].sql ? objects->triggers[kind].table : name;
   if (!is_fatal(rc))
     rc = idemp_table_open(call, shadow->schema, name, table);
-  for (int i = 0; i < definition->declared->column_count && rc == SQLITE_OK; i++) {
-    name = is_described ? description.sources[i] : definition->declared->columns[i].name;
+  for (int i = 0; i < definition->declared->input_count && rc == SQLITE_OK; i++) {
+    name = is_described ? description.sources[i] : definition->declared->inputs[i].name;
     rc = rank_column_called(call, table, (Token){WORD_TOKEN, name, .size = strlen(name)});
   }
   pool_free(&description.pool);
   return rc;
 }
 
-static int lay_out_as_now(Call *call, const Definition *definition, Link *link) {
-  const Layout *declared = definition->declared;
-  const RankedTable *table = &link->table;
+static int check_primary_key(Call *call, const Layout *declared, const RankedTable *table) {
   int key_count = 0;
   for (int i = 0; i < table->relation.declared_count; i++)
     key_count += table->columns[i].ranked.key_collation != NULL;
-  if (!(link->layout = idemp_layout_new()))
-    return SQLITE_NOMEM;
-  int rc = table->ranked_count == declared->column_count ? SQLITE_OK : SQLITE_CORRUPT_VTAB;
-  for (int i = 0; i < declared->column_count && rc == SQLITE_OK; i++) {
-    RankedColumn column = table->columns[table->ranked[i]].ranked;
-    column.name = declared->columns[i].name;
-    if (key_count != declared->key_count || (i < key_count && !column.key_collation))
+  for (int i = 0; i < declared->key_count; i++)
+    if (key_count != declared->key_count || !table->columns[table->ranked[i]].ranked.key_collation)
       return idemp_fail(call, SQLITE_ERROR, "the primary key of %s is no longer %s%s",
                         table->relation.name, idemp_quote_name(ranked_name(table, 0)).text,
                         declared->key_count > 1 ? " and what came with it" : "");
+  return SQLITE_OK;
+}
+
+static int lay_out_as_now(Call *call, const Definition *definition, Link *link) {
+  const Layout *declared = definition->declared;
+  RankedTable *table = &link->table;
+  if (!(link->layout = idemp_layout_new()))
+    return SQLITE_NOMEM;
+  int rc = table->ranked_count == declared->input_count
+               ? idemp_table_choose_key(call, table, is_grouped(declared))
+               : SQLITE_CORRUPT_VTAB;
+  if (rc == SQLITE_OK && !is_grouped(declared))
+    rc = check_primary_key(call, declared, table);
+  for (int i = 0; i < declared->input_count && rc == SQLITE_OK; i++) {
+    RankedColumn column = table->columns[table->ranked[i]].ranked;
+    column.name = declared->inputs[i].name;
     rc = idemp_layout_add(link->layout, column);
   }
   if (rc == SQLITE_OK)
-    rc = idemp_layout_finish(call, link->layout, definition->order);
+    rc = idemp_table_lay_out(call, table, link->layout, definition->order);
+  if (rc == SQLITE_OK && !(rc = idemp_choose_group_index(call, table, link->layout)))
+    rc = idemp_find_environment(call, table, link->layout);
   return rc == SQLITE_OK ? idemp_database_encoding(call, &link->layout->encoding) : rc;
 }
 
@@ -166,8 +179,7 @@ static bool has_statements_of(const char *stored, char *wanted) {
 
 static int judge_triggers(Call *call, const Objects *objects, Link *link) {
   Triggers wanted;
-  int rc =
-      idemp_triggers_write(call, objects->ranking, &link->table, link->layout->key_count, &wanted);
+  int rc = idemp_triggers_write(call, objects->ranking, &link->table, link->layout, &wanted);
   link->knows_unique_keys = link->has_current_triggers = true;
   for (TriggerKind kind = 0; kind < TRIGGER_KINDS && rc == SQLITE_OK; kind++) {
     const SchemaObject *trigger = &objects->triggers[kind];
@@ -233,6 +245,8 @@ static int examine(Call *call, const Definition *definition, const Shadow *shado
     link->why_unlogged = TRIGGER_GONE;
   else if (link->format < 1)
     link->why_unlogged = "the table of its state is empty";
+  else if (rc == SQLITE_OK && lacks_group_index(&link->table, link->layout))
+    link->why_unlogged = "no index finds a group's rows";
   pool_free(&objects.pool);
   return rc;
 }

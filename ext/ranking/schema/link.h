@@ -23,7 +23,7 @@ typedef struct {
   RankedTable table;
   Layout *layout; /* with the types that the table has now */
 
-  const char *why_unlogged; /* NULL if the triggers have seen every write */
+  const char *why_unlogged; /* NULL if the triggers have seen every write, and it can be replayed */
   bool lacks_triggers;
   bool knows_unique_keys;    /* each that the table now has */
   bool has_current_triggers; /* just as they would be made now */

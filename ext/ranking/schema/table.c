@@ -2,17 +2,18 @@
 
 #include "host/quote.h"
 #include "host/statement.h"
+#include "source/condition.h"
 #include "source/lookup.h"
 
 /* Columns of the pragmas' rows. */
 enum { COLUMN_NOT_NULL = 3, COLUMN_DEFAULT = 4, COLUMN_IN_KEY = 5, COLUMN_HIDDEN = 6 };
 enum { INDEX_NAME = 1, INDEX_IS_UNIQUE = 2, INDEX_ORIGIN = 3, INDEX_IS_PARTIAL = 4 };
-enum { PART_COLUMN = 1, PART_COLLATION = 4, PART_IS_KEY = 5 };
+enum { PART_COLUMN = 1, PART_DESCENDS = 3, PART_COLLATION = 4, PART_IS_KEY = 5 };
 
 typedef struct {
   RankedTable *table;
   int key_column;
-  UniqueKey key; /* of the index being read */
+  TableIndex key; /* of the index being read */
 } TableReading;
 
 static int note_strictness(Call *call, sqlite3_stmt *row, void *is_strict) {
@@ -65,19 +66,19 @@ static int note_table_column(Call *call, sqlite3_stmt *row, void *context) {
              : SQLITE_NOMEM;
 }
 
-static int add_key_part(RankedTable *table, UniqueKey *key, int column, const char *collation) {
+static int add_key_part(RankedTable *table, TableIndex *key, KeyPart part) {
   KeyPart *parts = pool_array(&table->pool, (size_t)key->part_count + 1, sizeof *parts);
-  const char *copy = pool_copy(&table->pool, collation);
-  if (!parts || !copy)
+  part.collation = pool_copy(&table->pool, part.collation);
+  if (!parts || !part.collation)
     return SQLITE_NOMEM;
   for (int i = 0; i < key->part_count; i++)
     parts[i] = key->parts[i];
-  parts[key->part_count++] = (KeyPart){column, copy};
+  parts[key->part_count++] = part;
   key->parts = parts;
   return SQLITE_OK;
 }
 
-static int add_unique_key(RankedTable *table, UniqueKey key) {
+static int add_unique_key(RankedTable *table, TableIndex key) {
   key.next = table->unique_keys;
   table->unique_keys = pool_array(&table->pool, 1, sizeof key);
   if (!table->unique_keys)
@@ -88,12 +89,22 @@ static int add_unique_key(RankedTable *table, UniqueKey key) {
 
 static int note_index_part(Call *call, sqlite3_stmt *row, void *context) {
   TableReading *reading = context;
-  int column = sqlite3_column_int(row, PART_COLUMN);
+  KeyPart part = {sqlite3_column_int(row, PART_COLUMN),
+                  .is_descending = sqlite3_column_int(row, PART_DESCENDS)};
   if (!sqlite3_column_int(row, PART_IS_KEY))
     return SQLITE_DONE;
-  const char *collation;
-  int rc = idemp_column_text(call, row, PART_COLLATION, &collation);
-  return rc == SQLITE_OK ? add_key_part(reading->table, &reading->key, column, collation) : rc;
+  int rc = idemp_column_text(call, row, PART_COLLATION, &part.collation);
+  return rc == SQLITE_OK ? add_key_part(reading->table, &reading->key, part) : rc;
+}
+
+int idemp_table_read_index(Call *call, RankedTable *table, const char *name, TableIndex *index) {
+  TableReading reading = {table, .key.name = pool_copy(&table->pool, name)};
+  int rc = reading.key.name
+               ? idemp_query(call, note_index_part, &reading, "PRAGMA \"%w\".index_xinfo(%Q)",
+                             table->relation.schema, name)
+               : SQLITE_NOMEM;
+  *index = reading.key;
+  return rc;
 }
 
 static int note_index(Call *call, sqlite3_stmt *row, void *context) {
@@ -102,20 +113,18 @@ static int note_index(Call *call, sqlite3_stmt *row, void *context) {
     return SQLITE_OK;
   const char *name;
   const char *origin;
-  TableReading index = {table, .key.is_partial = sqlite3_column_int(row, INDEX_IS_PARTIAL)};
+  TableIndex index;
   int rc = idemp_column_text(call, row, INDEX_NAME, &name);
   if (rc == SQLITE_OK)
     rc = idemp_column_text(call, row, INDEX_ORIGIN, &origin);
   if (rc == SQLITE_OK)
-    rc = idemp_query(call, note_index_part, &index, "PRAGMA \"%w\".index_xinfo(%Q)",
-                     table->relation.schema, name);
+    rc = idemp_table_read_index(call, table, name, &index);
   if (rc != SQLITE_OK)
     return rc;
-  if (!(index.key.name = pool_copy(&table->pool, name)))
-    return SQLITE_NOMEM;
+  index.is_partial = sqlite3_column_int(row, INDEX_IS_PARTIAL);
   if (strcmp(origin, "pk") != 0)
-    return add_unique_key(table, index.key);
-  table->primary_key = index.key;
+    return add_unique_key(table, index);
+  table->primary_key = index;
   return SQLITE_OK;
 }
 
@@ -135,16 +144,25 @@ static int find_table(Call *call, const char *schema, const char *name, Relation
 }
 
 /* A key with no index of its own is the rowid. */
-static int settle_primary_key(Call *call, RankedTable *table, int key_column) {
-  UniqueKey *key = &table->primary_key;
-  if (key_column == NO_COLUMN)
+static int find_rowid_alias(RankedTable *table, int key_column) {
+  table->rowid_alias = table->primary_key.part_count == 0 ? key_column : NO_COLUMN;
+  if (table->rowid_alias == NO_COLUMN)
+    return SQLITE_OK;
+  table->columns[key_column].ranked.is_not_null = true;
+  return add_key_part(table, &table->primary_key, (KeyPart){key_column, "BINARY", false});
+}
+
+int idemp_table_choose_key(Call *call, RankedTable *table, bool is_of_groups) {
+  const TableIndex *key = &table->primary_key;
+  if (is_of_groups)
+    return key->name ? add_unique_key(table, *key) : SQLITE_OK;
+  if (key->part_count == 0)
     return idemp_fail(
         call, SQLITE_ERROR,
         "%s has no PRIMARY KEY, and VACUUM may renumber bare rowids; copy it into a table that "
         "has one, such as id INTEGER PRIMARY KEY",
         table->relation.name);
-  table->key_is_rowid = key->part_count == 0;
-  int rc = table->key_is_rowid ? add_key_part(table, key, key_column, "BINARY") : SQLITE_OK;
+  table->key_is_rowid = table->rowid_alias != NO_COLUMN;
   for (int i = 0; i < key->part_count; i++) {
     RankedColumn *column = &table->columns[key->parts[i].column].ranked;
     if (column->key_collation &&
@@ -154,8 +172,7 @@ static int settle_primary_key(Call *call, RankedTable *table, int key_column) {
                         idemp_quote_name(column->name).text);
     column->key_collation = key->parts[i].collation;
   }
-  table->columns[key_column].ranked.is_not_null |= table->key_is_rowid;
-  return rc;
+  return SQLITE_OK;
 }
 
 int idemp_table_open(Call *call, const char *schema, const char *name, RankedTable *table) {
@@ -173,17 +190,16 @@ int idemp_table_open(Call *call, const char *schema, const char *name, RankedTab
   if (rc == SQLITE_OK)
     rc = idemp_query(call, note_index, table, "PRAGMA \"%w\".index_list(%Q)", schema,
                      relation->name);
-  return rc == SQLITE_OK ? settle_primary_key(call, table, reading.key_column) : rc;
+  return rc == SQLITE_OK ? find_rowid_alias(table, reading.key_column) : rc;
 }
 
 int idemp_table_rank_column(Call *call, RankedTable *table, int column) {
-  for (int i = 0; i < table->ranked_count; i++)
-    if (table->ranked[i] == column)
-      return SQLITE_OK;
+  if (input_number(table, column) < table->ranked_count)
+    return SQLITE_OK;
   if (column >= table->relation.declared_count)
     return idemp_fail(
         call, SQLITE_ERROR,
-        "a ranking cannot order by %s, which VACUUM may change; ties follow the primary key",
+        "a ranking cannot go by %s, which VACUUM may change; ties follow the primary key",
         table->relation.columns[column]);
   if (table->ranked_count == MAX_RANKED_COLUMNS || table->primary_key.part_count > MAX_KEY_COLUMNS)
     return idemp_fail(call, SQLITE_ERROR,
@@ -193,16 +209,39 @@ int idemp_table_rank_column(Call *call, RankedTable *table, int column) {
   return SQLITE_OK;
 }
 
-int idemp_table_rank_by(Call *call, RankedTable *table, const char *order_text) {
-  Order order;
-  int rc = idemp_order_parse(call, order_text, &table->relation, &order);
-  free_order(&order);
-  if (rc == SQLITE_OK && (order.condition || order.group_columns))
-    return idemp_fail(call, SQLITE_ERROR, "WHERE and GROUP BY need idemp_rank_view");
+static int rank_key_and_terms(Call *call, RankedTable *table, const Order *order) {
+  int rc = SQLITE_OK;
   for (int i = 0; rc == SQLITE_OK && i < table->primary_key.part_count; i++)
     rc = idemp_table_rank_column(call, table, table->primary_key.parts[i].column);
-  for (int i = 0; rc == SQLITE_OK && i < order.partition_count + order.term_count; i++)
-    rc = idemp_table_rank_column(call, table, order_term_at(&order, i)->column);
+  for (int i = 0; rc == SQLITE_OK && i < order->partition_count + order->term_count; i++)
+    rc = idemp_table_rank_column(call, table, order_term_at(order, i)->column);
+  return rc;
+}
+
+int idemp_table_rank_by(Call *call, RankedTable *table, const Order *order) {
+  int rc = idemp_table_choose_key(call, table, order->group_columns != NULL);
+  if (rc == SQLITE_OK && !order->group_columns)
+    rc = rank_key_and_terms(call, table, order);
+  for (int i = 0; rc == SQLITE_OK && i < order->group_column_count; i++)
+    if (order->group_columns[i].aggregate != COUNT_ROWS)
+      rc = idemp_table_rank_column(call, table, order->group_columns[i].column);
+  for (const Symbol *each = order->condition ? order->condition->first : NULL;
+       each && rc == SQLITE_OK; each = each->next)
+    if (each->kind == A_COLUMN)
+      rc = idemp_table_rank_column(call, table, each->column);
+  return rc;
+}
+
+int idemp_table_lay_out(Call *call, const RankedTable *table, Layout *layout, const char *text) {
+  int rc = idemp_layout_finish(call, layout, text);
+  Order *order = &layout->order;
+  for (int i = 0; rc == SQLITE_OK && i < order->group_column_count; i++)
+    if (order->group_columns[i].aggregate != COUNT_ROWS)
+      order->group_columns[i].column = table->ranked[order->group_columns[i].column];
+  for (Symbol *each = order->condition ? order->condition->first : NULL; each && rc == SQLITE_OK;
+       each = each->next)
+    if (each->kind == A_COLUMN)
+      each->column = table->ranked[each->column];
   return rc;
 }
 

@@ -7,15 +7,16 @@
 typedef struct {
   int column; /* of the relation; negative for an expression */
   const char *collation;
+  bool is_descending;
 } KeyPart;
 
-typedef struct UniqueKey {
-  const char *name; /* of its index; NULL for the rowid */
+typedef struct TableIndex {
+  const char *name; /* NULL for the rowid */
   KeyPart *parts;
   int part_count;
   bool is_partial;
-  struct UniqueKey *next;
-} UniqueKey;
+  struct TableIndex *next;
+} TableIndex;
 
 typedef struct {
   RankedColumn ranked;
@@ -28,17 +29,28 @@ typedef struct {
   Pool pool;
   Relation relation;
   TableColumn *columns;
-  UniqueKey primary_key;
-  bool key_is_rowid;
-  UniqueKey *unique_keys; /* the other indexes by which REPLACE can delete a row */
+  TableIndex primary_key;  /* with no parts if there is none */
+  int rowid_alias;         /* the INTEGER PRIMARY KEY, or NO_COLUMN */
+  bool key_is_rowid;       /* the ranking's key is that */
+  TableIndex *unique_keys; /* the other indexes by which REPLACE can delete a row */
 
-  int ranked[MAX_RANKED_COLUMNS]; /* the table's column for each of the ranking's */
+  TableIndex group_index; /* by which a group's rows are found; with no parts if there is none */
+
+  int ranked[MAX_RANKED_COLUMNS]; /* the table's column for each of the ranking's inputs */
   int ranked_count;
 } RankedTable;
 
-/* What the table now calls one of the ranking's columns. */
+/* What the table now calls one of the ranking's inputs. */
 static inline const char *ranked_name(const RankedTable *table, int column) {
   return table->relation.columns[table->ranked[column]];
+}
+
+/* Which input one of the table's columns is, or else `ranked_count`. */
+static inline int input_number(const RankedTable *table, int column) {
+  int input = 0;
+  while (input < table->ranked_count && table->ranked[input] != column)
+    input++;
+  return input;
 }
 
 /* A name for the rowid, or NULL if there is none. */
@@ -49,14 +61,26 @@ static inline const char *rowid_name(const RankedTable *table) {
              : NULL;
 }
 
-/* Refuses anything but an ordinary table with a primary key. No column is ranked yet. */
+/* Refuses anything but an ordinary table. No column is ranked yet. */
 int idemp_table_open(Call *call, const char *schema, const char *name, RankedTable *table);
 
-/* Makes a column the next of the ranking's, unless it is one already. */
+/* Lists the parts of one of its indexes, in the table's pool. */
+int idemp_table_read_index(Call *call, RankedTable *table, const char *name, TableIndex *index);
+
+/* The key is the primary key, which must be there, unless the ranking is of groups. */
+int idemp_table_choose_key(Call *call, RankedTable *table, bool is_of_groups);
+
+/* Makes a column the ranking's next input, unless it is one already. */
 int idemp_table_rank_column(Call *call, RankedTable *table, int column);
 
-/* Does so for those of the key, and then for those that the order names. */
-int idemp_table_rank_by(Call *call, RankedTable *table, const char *order);
+/* Chooses the key, and does so for its columns and then for those that the order names. */
+int idemp_table_rank_by(Call *call, RankedTable *table, const Order *order);
+
+/*
+ * Finishes a layout whose inputs are the table's ranked columns. From then on its condition and
+ * its group columns go by the table's own numbers for those.
+ */
+int idemp_table_lay_out(Call *call, const RankedTable *table, Layout *layout, const char *order);
 
 int idemp_table_is_strict(Call *call, const Relation *relation, bool *is_strict);
 

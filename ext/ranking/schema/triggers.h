@@ -4,6 +4,9 @@
  *
  * They log before the write: another trigger can skip what comes after it. Only a rowid or a
  * default may not be known then, and is logged again after an insert.
+ *
+ * Under GROUP BY they log the grouping columns in the place of the key: those of the old row, and
+ * those of the new one both before and after the write.
  */
 #ifndef IDEMP_RANKING_SCHEMA_TRIGGERS_H
 #define IDEMP_RANKING_SCHEMA_TRIGGERS_H
@@ -25,13 +28,23 @@ enum {
 };
 
 /* The bits of a log entry's flags. */
-enum { MAY_HAVE_REPLACED = 1, BEFORE_ROWID_INSERT = 2, AFTER_ROWID_INSERT = 4 };
+enum {
+  MAY_HAVE_REPLACED = 1,
+  BEFORE_ROWID_INSERT = 2,
+  AFTER_ROWID_INSERT = 4,
+  /* Under GROUP BY, for the group that a row is written to. An insert has its rowid above these. */
+  BEFORE_WRITE = 8,
+  AFTER_WRITE = 16,
+  ROWID_SHIFT = 5,
+  ROWID_UNIT = 1 << ROWID_SHIFT,
+};
 
 /* In the order of their creation. */
 typedef enum {
   BEFORE_INSERT,
   AFTER_INSERT,
   BEFORE_UPDATE,
+  AFTER_UPDATE,
   BEFORE_KEY_UPDATE, /* of the primary key or another unique one */
   BEFORE_DELETE,
   /*
@@ -44,11 +57,12 @@ typedef enum {
   AFTER_LOG_DELETE,
   TRIGGER_KINDS,
 
-  /* Format 1 had these as well. */
-  AFTER_UPDATE = TRIGGER_KINDS,
-  AFTER_DELETE,
+  AFTER_DELETE = TRIGGER_KINDS, /* only in format 1 */
   TRIGGER_NAMES
 } TriggerKind;
+
+/* Those after an insert and an update are not always needed. */
+enum { FEWEST_TRIGGERS = TRIGGER_KINDS - 2 };
 
 /* A trigger is called idemp_, the ranking's name, _ and this. */
 const char *idemp_trigger_suffix(TriggerKind kind);
@@ -59,11 +73,12 @@ typedef struct {
 } Triggers;
 
 /* Free them in any case. */
-int idemp_triggers_write(Call *call, const char *ranking, const RankedTable *table, int key_count,
-                         Triggers *triggers);
+int idemp_triggers_write(Call *call, const char *ranking, const RankedTable *table,
+                         const Layout *layout, Triggers *triggers);
 void idemp_triggers_free(Triggers *triggers);
 
-int idemp_triggers_create(Call *call, const char *ranking, const RankedTable *table, int key_count);
+int idemp_triggers_create(Call *call, const char *ranking, const RankedTable *table,
+                          const Layout *layout);
 
 /* Those of either format. */
 int idemp_triggers_drop(Call *call, const char *schema, const char *ranking);

@@ -5,7 +5,8 @@
  * a log, whoever writes. A key says only "this row may have changed", and the one thing ever done
  * with it is to make the row's entry match the table. That can be done at any time and any number
  * of times, so a key too many is harmless, and a write that is ignored, cut short or rolled back
- * needs no handling at all.
+ * needs no handling at all. Under GROUP BY the key is a group's, and its entry is worked out again
+ * from all of its rows; nothing is ever added to a stored total, so none can drift.
  *
  * A reader starts from the stored trees, replays the log into deltas in memory, and keeps the
  * result. Next time it replays only the new entries, provided that its last one is still there. A
@@ -107,7 +108,7 @@ static void begin_at_stamp(Follower *follower) {
  * for each trigger may be all of them dropped and put back in their order.
  */
 static Doubt doubt_of_drift(uint64_t steps) {
-  return steps < 2 ? NO_DOUBT : steps / 2 < TRIGGER_KINDS - 1 ? DOUBT_COUNT : DOUBT_ROWS;
+  return steps < 2 ? NO_DOUBT : steps / 2 < FEWEST_TRIGGERS ? DOUBT_COUNT : DOUBT_ROWS;
 }
 
 static int open_stored(Follower *follower, const LogState *log) {
@@ -119,7 +120,8 @@ static int open_stored(Follower *follower, const LogState *log) {
   if (rc != SQLITE_OK)
     return rc;
   if (!follower->has_header)
-    return give_up(follower, "it was stored for other column types, or another text encoding");
+    return give_up(follower, "it was stored for other column types, or another text encoding, "
+                             "group index, LIKE or version of sum()");
   if (header->stamp != log->stamp)
     return give_up(follower, "its log has been edited");
   begin_at_stamp(follower);
@@ -133,8 +135,8 @@ static int open_format_1(Call *call, Follower *follower) {
   Layout *layout = idemp_layout_new();
   int64_t encoding = 0;
   int rc = layout ? idemp_format_1_read_encoding(call, follower->shadow, &encoding) : SQLITE_NOMEM;
-  for (int i = 0; i < declared->column_count && rc == SQLITE_OK; i++)
-    rc = idemp_layout_add(layout, declared->columns[i]);
+  for (int i = 0; i < declared->input_count && rc == SQLITE_OK; i++)
+    rc = idemp_layout_add(layout, declared->inputs[i]);
   if (rc == SQLITE_OK && !(rc = idemp_layout_finish(call, layout, follower->definition->order))) {
     layout->encoding = (int)encoding;
     bool fits = idemp_layout_fingerprint(layout) == idemp_layout_fingerprint(link->layout);
@@ -165,8 +167,10 @@ static int64_t advance_to(Follower *follower, LogMark last, bool is_midway) {
 static bool is_too_long(const Follower *follower, int64_t entries, Moment moment) {
   bool lacks_memory = moment == BETWEEN_WRITES && sqlite3_soft_heap_limit64(-1) > 0 &&
                       (uint64_t)entries * 4 * IDEMP_NODE_BYTES > idemp_batch_limit();
-  return entries > ALWAYS_REPLAYED &&
-         (lacks_memory || entries * ROWS_FOR_AN_ENTRY > rows_in(follower->snapshot));
+  /* However many entries name a group, it is worked out once, as a build would do for all. */
+  bool is_slower = !is_grouped(follower->link.layout) &&
+                   entries * ROWS_FOR_AN_ENTRY > rows_in(follower->snapshot);
+  return entries > ALWAYS_REPLAYED && (lacks_memory || is_slower);
 }
 
 /* Open cursors keep the snapshot that they have, so this makes another. */

@@ -68,6 +68,20 @@ static int note_insert(EntryReading *reading, int64_t flags, Value rowid) {
                                  : SQLITE_OK;
 }
 
+/* SQLite works out a rowid such as random() twice, and then the probe was for another. */
+static int note_group_write(Changes *changes, int64_t flags) {
+  Buffer *unanswered = &changes->unanswered;
+  int64_t rowid = flags & -(int64_t)ROWID_UNIT;
+  if (flags & BEFORE_WRITE)
+    return buffer_append(unanswered, &rowid, sizeof rowid);
+  if (flags & AFTER_WRITE && unanswered->size > 0) {
+    int64_t probed;
+    memcpy(&probed, unanswered->bytes + (unanswered->size -= sizeof probed), sizeof probed);
+    changes->may_have_replaced |= probed != rowid && probed != -(int64_t)ROWID_UNIT;
+  }
+  return SQLITE_OK;
+}
+
 /* An authorizer can make any of it NULL. */
 static int note_entry(Call *call, sqlite3_stmt *row, void *context) {
   enum { FLAGS = 1, KEY };
@@ -79,12 +93,13 @@ static int note_entry(Call *call, sqlite3_stmt *row, void *context) {
     return rc;
   int64_t flags = values[FLAGS].type == SQLITE_INTEGER ? values[FLAGS].integer : MAY_HAVE_REPLACED;
   changes->may_have_replaced |= flags & MAY_HAVE_REPLACED;
-  for (int i = 0; i < reading->layout->key_count; i++)
+  for (int i = 0; i < reading->layout->key_count && !is_grouped(reading->layout); i++)
     changes->has_null_key |= values[KEY + i].type == SQLITE_NULL;
   if (changes->has_null_key)
     return SQLITE_DONE;
   reading->key.size = 0;
-  rc = note_insert(reading, flags, values[KEY]);
+  rc = is_grouped(reading->layout) ? note_group_write(changes, flags)
+                                   : note_insert(reading, flags, values[KEY]);
   if (rc == SQLITE_OK)
     rc = idemp_encode_key(call, reading->layout, values + KEY, &reading->key);
   return rc == SQLITE_OK ? idemp_gather_string(call, &changes->keys, string_of(&reading->key)) : rc;

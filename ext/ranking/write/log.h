@@ -39,7 +39,7 @@ typedef struct {
   Column keys; /* encoded, as BLOBs, in no order and not each once */
   bool has_null_key;
   bool may_have_replaced;
-  /* The rowids of inserts that logged nothing afterwards: ignored, cut short or still going on. */
+  /* The rowids of writes that logged nothing afterwards: ignored, cut short or still going on. */
   Buffer unanswered;
 } Changes;
 

@@ -192,13 +192,26 @@ static int find_edits(Replay *replay, bool is_midway) {
   return rc == SQLITE_OK && replay->inserts.size > 0 ? sort_edits_by_rank(replay) : rc;
 }
 
+/* Where a row's new group is known only after its write, and that may have gone unlogged so far. */
+static bool may_miss_group(const Link *link, const Changes *changes, bool is_midway) {
+  const Order *order = &link->layout->order;
+  bool is_known_after = is_grouped(link->layout) && link->user_triggers.nest_writes;
+  for (int i = 0; i < order->grouping_count; i++) {
+    int column = order->group_columns[i].column;
+    is_known_after |= link->table.columns[column].is_generated || column == link->table.rowid_alias;
+  }
+  return is_known_after && changes->unanswered.size > 0 &&
+         (is_midway || link->user_triggers.are_on_table);
+}
+
 int idemp_replay(Call *call, Link *link, Changes *changes, bool is_midway, Snapshot *snapshot,
                  Doubt *doubt) {
   assert(snapshot->references == 1 && snapshot->layout == link->layout && !changes->has_null_key);
   /* A nested write can change a unique key after the probe for it. */
   bool may_have_replaced =
       changes->may_have_replaced || (link->user_triggers.nest_writes && link->table.unique_keys);
-  raise_doubt(doubt, may_have_replaced ? DOUBT_COUNT : NO_DOUBT);
+  raise_doubt(doubt, may_have_replaced || may_miss_group(link, changes, is_midway) ? DOUBT_COUNT
+                                                                                   : NO_DOUBT);
   if (changes->keys.keys.count == 0)
     return SQLITE_OK;
   Replay replay = {call,

@@ -3,6 +3,7 @@
 #include "host/statement.h"
 #include "ranking/schema/declaration.h"
 #include "ranking/schema/description.h"
+#include "ranking/schema/group_index.h"
 #include "ranking/schema/triggers.h"
 #include "ranking/write/commit.h"
 #include "source/token.h"
@@ -14,7 +15,7 @@ int idemp_install(Call *call, const char *name, const RankedTable *table, const 
   int rc = view ? idemp_execute(call, "CREATE VIEW \"%w\"." DESCRIPTION_NAME " %z",
                                 table->relation.schema, name, view)
                 : SQLITE_NOMEM;
-  return rc == SQLITE_OK ? idemp_triggers_create(call, name, table, layout->key_count) : rc;
+  return rc == SQLITE_OK ? idemp_triggers_create(call, name, table, layout) : rc;
 }
 
 int idemp_uninstall(Call *call, const Shadow *shadow) {
@@ -88,10 +89,13 @@ static int pin_readers(const Ranking *ranking) {
 /* *current is a copy of the snapshot to store, or NULL if the trees are to be built anew. */
 static int find_current(Call *call, Ranking *ranking, UpkeepKind upkeep, Snapshot **current) {
   Follower *follower = &ranking->follower;
+  const Link *link = &follower->link;
   int rc = upkeep > STORE ? idemp_shadow_create(call, &ranking->shadow, true) : SQLITE_OK;
   if (rc == SQLITE_OK)
     rc = idemp_follow_schema(call, follower);
-  if (rc != SQLITE_OK || upkeep == REBUILD || follower->link.format != RANKING_FORMAT)
+  if (rc == SQLITE_OK && lacks_group_index(&link->table, link->layout))
+    return idemp_refuse_without_index(call, &link->table, link->layout, ranking->shadow.name);
+  if (rc != SQLITE_OK || upkeep == REBUILD || link->format != RANKING_FORMAT)
     return rc;
   rc = idemp_follow(call, follower, BETWEEN_WRITES);
   if (rc == SQLITE_OK && follower->snapshot && is_stored(follower->snapshot))
