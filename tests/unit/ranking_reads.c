@@ -71,6 +71,41 @@ static void test_costs(void) {
   close_db(db);
 }
 
+/* The queries of the recipes in sql/, on more rows. */
+static void test_costs_of_totals(void) {
+  static const char *const queries[] = {
+      "SELECT max(rank) FROM board WHERE week = 1 AND rank <= 10",
+      "SELECT rank FROM board WHERE week = 1 AND player = 'p77'",
+      "SELECT sum(rank) FROM board WHERE player = 'p77'",
+      "SELECT sum(rank) FROM board WHERE player IS NULL AND week > 0",
+      "SELECT row_number FROM board WHERE week = 1 AND sum_points > 900 ORDER BY row_number DESC "
+      "LIMIT 1",
+      "SELECT sum(was.rank) FROM board AS now LEFT JOIN board AS was ON was.week = now.week - 1 "
+      "AND was.player = now.player WHERE now.week = 1 AND now.rank <= 2"};
+  sqlite3 *db = open_db_with(":memory:", SMALL_MODULE_PATH);
+  run(db, sql("CREATE TABLE scores(week INTEGER, player TEXT, points INTEGER); CREATE INDEX i ON "
+              "scores(player); %s INSERT INTO scores SELECT i %% 3, "
+              "'p' || nullif(i %% 1000, 5), i * 7919 %% 3001 FROM s; CREATE VIRTUAL TABLE board "
+              "USING idemp_ranking(scores, "
+              "'GROUP BY week, player PARTITION BY week ORDER BY sum(points) DESC');"
+              "CREATE TABLE seen AS SELECT *, rank() OVER w AS rank, row_number() OVER w AS "
+              "row_number FROM (SELECT week, player, sum(points) AS sum_points FROM scores GROUP "
+              "BY 1, 2) WINDOW w AS (PARTITION BY week ORDER BY sum_points DESC)",
+              with_series(6000)));
+  int scan = nodes_read_by(db, "SELECT sum(sum_points) FROM board");
+  for (size_t i = 0; i < COUNT_OF(queries); i++) {
+    int nodes = nodes_read_by(db, queries[i]);
+    if (nodes == 0 || nodes > scan / 6)
+      FAIL("%s\n  read %d nodes, and a scan %d", queries[i], nodes, scan);
+    CHECK(integer_from(db, queries[i]) > 0);
+    expect_same(db, queries[i], sql("WITH board AS (SELECT * FROM seen) %s", queries[i]));
+  }
+  run(db, "INSERT INTO scores VALUES (1, '7', 1), (2, '07', 1), (2, '7', 1)");
+  expect_rows(db, "SELECT week FROM board WHERE player = 7 AND rank > 1", "1 2");
+  expect_rows(db, "SELECT week FROM board WHERE player = '7' AND rank = 1", "");
+  close_db(db);
+}
+
 static void test_first_queries(void) {
   sqlite3 *db = open_db(":memory:");
   run(db, sql("CREATE TABLE t(id INTEGER PRIMARY KEY, points INTEGER NOT NULL);"
@@ -215,6 +250,7 @@ static void test_outer_join(void) {
 int main(void) {
   test_outer_join();
   test_costs();
+  test_costs_of_totals();
   test_first_queries();
   test_numbers_against_text("TEXT");
   test_numbers_against_text("");

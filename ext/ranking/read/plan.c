@@ -148,6 +148,23 @@ static void take_ranks(Planner *planner, bool has_one_partition) {
   }
 }
 
+/* One player in every league: a lookup for each partition, if that gives the rest of the key. */
+static void take_rest_of_key(Planner *planner) {
+  const Layout *layout = planner->layout;
+  for (int field = layout->key_start; field < layout->field_count; field++)
+    if (partition_of_key(layout, field) == layout->partition_count &&
+        equality_on_field(planner, field) < 0)
+      return;
+  for (int field = layout->key_start; field < layout->field_count; field++) {
+    if (partition_of_key(layout, field) == layout->partition_count) {
+      int i = equality_on_field(planner, field);
+      take_constraint(planner, i, test_on_field(planner, i, field), KEY_FIELD,
+                      field - layout->key_start, false);
+      planner->rows = planner->rows < TOP_ROWS ? planner->rows : TOP_ROWS;
+    }
+  }
+}
+
 /* Returns the flags of the order that it gives, or NO_ORDER. */
 static int plan_by_rank(Planner *planner) {
   const Layout *layout = planner->layout;
@@ -156,6 +173,7 @@ static int plan_by_rank(Planner *planner) {
       take_equalities(planner, 0, layout->partition_count) == layout->partition_count;
   if (layout->partition_count > 0 && !has_leading_equality)
     take_range(planner, 0, LEADING_FIELD);
+  take_rest_of_key(planner);
   take_range(planner, layout->partition_count, FIRST_TERM);
   take_ranks(planner, has_one_partition);
   return idemp_order_by_rank(layout, planner->info, has_one_partition);

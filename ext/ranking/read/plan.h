@@ -19,6 +19,7 @@ enum {
 typedef enum {
   FIXED_FIELD = 'f',   /* of the partitions, or by key of the key */
   LEADING_FIELD = 'l', /* a range of the first of those */
+  KEY_FIELD = 'k',     /* with each partition, those of the key name one row */
   FIRST_TERM = 't',
   A_RANK = 'r',
   HEALTH = 'h', /* see health.h */

@@ -64,9 +64,9 @@ static int read_constraint(Call *call, const Layout *layout, PlanWord word, sqli
               : word.test == TEST_MEMBER ? TEST_EQUAL
                                          : (Test)word.test;
   bool is_rank = word.subject == A_RANK;
-  int place = word.subject == FIRST_TERM || is_rank
-                  ? layout->partition_count
-                  : first_fixed_field(layout, request->flags) + word.number;
+  int place = word.subject == FIRST_TERM || is_rank ? layout->partition_count
+              : word.subject == KEY_FIELD           ? layout->key_start + word.number
+                                          : first_fixed_field(layout, request->flags) + word.number;
   const Term *field = &layout->fields[place];
   bool is_numeric = is_rank || is_numeric_field(layout, place);
   Value value = null_value();
@@ -83,6 +83,11 @@ static int read_constraint(Call *call, const Layout *layout, PlanWord word, sqli
   }
   if (word.subject == FIXED_FIELD) {
     request->equal[word.number] = value;
+  } else if (word.subject == KEY_FIELD) {
+    if (!request->rest_of_key && !(request->rest_of_key = pool_array(
+                                       &request->pool, (size_t)layout->key_count, sizeof value)))
+      return SQLITE_NOMEM;
+    request->rest_of_key[word.number] = value;
   } else {
     FieldRange *range = word.subject == FIRST_TERM ? &request->term : &request->leading;
     range->bounds.collation = field->collation;

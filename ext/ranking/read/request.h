@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
   int flags;
   Value equal[MAX_KEY_COLUMNS]; /* for each partition, or each field of the key; type 0 if none */
+  Value *rest_of_key;           /* for each field of the key that is no partition; or NULL */
   FieldRange leading;
   FieldRange term;
   Bounds ranks[RANK_KINDS];

@@ -77,12 +77,13 @@ static bool prints_exactly(Value number) {
  */
 static int is_uncertain(Call *call, RankingScan *scan, Buffer *prefix, int field, bool is_faithful,
                         bool *uncertain) {
+  TreeCursor *cursor = &scan->cursors[field >= layout_of(scan)->key_start ? BY_KEY : BY_RANK];
   const Layout *layout = layout_of(scan);
   const Term *term = &layout->fields[field];
   *uncertain = !is_faithful && layout->columns[term->column].affinity == AFFINITY_TEXT;
   return *uncertain || is_numeric_field(layout, field)
              ? SQLITE_OK
-             : idemp_may_hold_numerals(call, cursor_of(scan), prefix, term, uncertain);
+             : idemp_may_hold_numerals(call, cursor, prefix, term, uncertain);
 }
 
 /* Encodes the request's equalities into scan->prefix, as far as each is there and is certain. */
@@ -173,6 +174,48 @@ static int take_wanted_partition(Call *call, RankingScan *scan, Extent *partitio
   return rc;
 }
 
+static int append_partition_field(RankingScan *scan, int field) {
+  size_t start = 0;
+  size_t end = 0;
+  int rc = idemp_record_measure(layout_of(scan), string_of(&scan->partition), field, &start);
+  if (rc == SQLITE_OK)
+    rc = idemp_record_measure(layout_of(scan), string_of(&scan->partition), field + 1, &end);
+  return rc == SQLITE_OK ? buffer_append(&scan->key, scan->partition.bytes + start, end - start)
+                         : rc;
+}
+
+/* Encodes the key that scan->partition makes with the request. It is left empty if uncertain. */
+static int complete_key(Call *call, RankingScan *scan) {
+  const Layout *layout = layout_of(scan);
+  bool uncertain = false;
+  int rc = SQLITE_OK;
+  scan->key.size = 0;
+  for (int field = layout->key_start; field < layout->field_count && rc == SQLITE_OK && !uncertain;
+       field++) {
+    Value value = scan->request.rest_of_key[field - layout->key_start];
+    if (is_number(value))
+      rc = is_uncertain(call, scan, &scan->key, field, prints_exactly(value), &uncertain);
+    if (rc == SQLITE_OK)
+      rc = value.type ? idemp_encode_field(call, &scan->key, &layout->fields[field], value)
+                      : append_partition_field(scan, partition_of_key(layout, field));
+  }
+  scan->key.size = uncertain ? 0 : scan->key.size;
+  return rc;
+}
+
+static int narrow_by_key(Call *call, RankingScan *scan, Span *span) {
+  int rc = complete_key(call, scan);
+  if (rc != SQLITE_OK || scan->key.size == 0)
+    return rc;
+  Record record;
+  int64_t place = -1;
+  rc = idemp_cursor_find(&scan->cursors[BY_KEY], string_of(&scan->key), &(int64_t){0}, &record);
+  if (rc == SQLITE_OK && record.bytes.size > 0 && !(rc = take_turned(scan, record)))
+    rc = idemp_cursor_find(cursor_of(scan), scan->record.bytes, &place, &record);
+  *span = place >= span->from && place < span->to ? (Span){place, place + 1} : (Span){0};
+  return rc;
+}
+
 /* Enters the rows of scan->partition that the bounds let through. */
 static int enter_partition(Call *call, RankingScan *scan, Extent partition) {
   const ScanRequest *request = &scan->request;
@@ -182,6 +225,8 @@ static int enter_partition(Call *call, RankingScan *scan, Extent partition) {
   for (RankKind kind = 0; kind < RANK_KINDS && rc == SQLITE_OK; kind++)
     if (is_bounded(&request->ranks[kind]))
       rc = idemp_span_by_rank(cursor_of(scan), partition, kind, &request->ranks[kind], &span);
+  if (rc == SQLITE_OK && request->rest_of_key)
+    rc = narrow_by_key(call, scan, &span);
   enter_span(scan, span);
   return rc;
 }
@@ -215,7 +260,8 @@ static int require_one_partition(Call *call, RankingScan *scan) {
 
 /* Whether some rows of the partitions under the prefix are to be left out. */
 static bool is_choosy(const RankingScan *scan) {
-  bool choosy = is_bounded(&scan->request.term.bounds) || scan->request.has_rank_bounds;
+  bool choosy = is_bounded(&scan->request.term.bounds) || scan->request.has_rank_bounds ||
+                scan->request.rest_of_key;
   for (int i = scan->fixed_count; i < layout_of(scan)->partition_count; i++)
     choosy |= scan->request.equal[i].type != 0;
   return choosy && tree_of(scan) == BY_RANK;
@@ -279,5 +325,6 @@ void idemp_scan_free(RankingScan *scan) {
   idemp_ranker_free(&scan->ranker);
   buffer_free(&scan->prefix);
   buffer_free(&scan->partition);
+  buffer_free(&scan->key);
   buffer_free(&scan->turned);
 }

@@ -22,6 +22,7 @@ typedef struct {
   int fixed_count;
   Span unvisited; /* the places of the partitions that are yet to come */
   Buffer partition;
+  Buffer key; /* of the one row that is wanted of it */
 
   int64_t place;
   int64_t left; /* in this span, with this place; 0 at the end */
