@@ -7,7 +7,7 @@ function(idemperm_add_fuzzer name runs)
            -dict=${CMAKE_CURRENT_SOURCE_DIR}/words.dict)
 endfunction()
 
-foreach(name json packed order paper)
+foreach(name json packed order condition paper)
   idemperm_add_fuzzer(${name} 30000)
 endforeach()
 idemperm_add_fuzzer(figures 10000)

@@ -77,6 +77,9 @@ static void add_ranked_views(sqlite3 *db) {
       "CREATE VIRTUAL TABLE temp.of_few USING idemp_rank_view(main.few, 'b COLLATE BINARY');"
       "CREATE VIRTUAL TABLE of_tall USING idemp_rank_view(tall, 'PARTITION BY g ORDER BY x');"
       "CREATE VIRTUAL TABLE of_view USING idemp_rank_view(shown, 'b COLLATE NOCASE');"
+      "CREATE VIRTUAL TABLE of_groups USING idemp_rank_view(few, 'WHERE rank > 0.1 GROUP BY b "
+      "ORDER BY max(rank), sum(rank)');"
+      "CREATE VIRTUAL TABLE of_words USING idemp_rank_view(bad, 'GROUP BY rowid ORDER BY avg(x)');"
       "CREATE VIRTUAL TABLE of_bad USING idemp_rank_view(bad, x);"
       "BEGIN; CREATE TABLE reload(x); ROLLBACK");
 }
@@ -138,6 +141,9 @@ static const char *const queries[] = {
      "FROM t AS a, t AS b WHERE b.rowid < 4"),
     /* This source is pruned as it is read. */
     "SELECT * FROM idemp_rank('many', 'PARTITION BY g ORDER BY x') WHERE row_number <= 2",
+    "SELECT * FROM idemp_rank('w', 'WHERE x IN (1, ''2'', x''03'') ORDER BY x')",
+    "SELECT value FROM p, idemp_sort(packed_rows, 'WHERE name LIKE ''a'' ORDER BY spelled')",
+    "SELECT max_rank, rank FROM of_groups",
     "SELECT length(b), rank FROM of_few WHERE source_rank = 0.3",
     "SELECT a.rank FROM of_few AS a LEFT JOIN of_few AS z USING (b, source_rank)",
     "SELECT id FROM of_tall WHERE row_number <= 2",
@@ -160,6 +166,9 @@ static const char *const queries[] = {
     "SELECT idemp_median('31/01/2001')",
     "SELECT idemp_rows(name, 1) FROM c",
     "SELECT * FROM of_bad",
+    "SELECT * FROM of_words",
+    "SELECT * FROM idemp_rank('c', 'WHERE day > 1 PARTITION BY name ORDER BY -price')",
+    "SELECT * FROM idemp_rank('c', 'GROUP BY day ORDER BY sum(price) / 2, count(*)')",
     "SELECT * FROM idemp_rank('v', 'x')",
 };
 
