@@ -1,8 +1,9 @@
 idemperm_add_program(bench_sql sql.c race.c jobs.c floor.c tables.c duckdb.c measure.c)
 target_link_libraries(bench_sql PRIVATE ${CMAKE_DL_LIBS})
-idemperm_add_program(bench_ranking ranking.c redis.c measure.c)
+idemperm_add_program(bench_ranking ranking.c calls.c redis.c measure.c)
+idemperm_add_program(bench_totals totals.c calls.c measure.c)
 idemperm_add_program(bench_arrays arrays.c measure.c)
-foreach(target bench_sql bench_ranking bench_arrays)
+foreach(target bench_sql bench_ranking bench_totals bench_arrays)
   target_compile_definitions(${target} PRIVATE _GNU_SOURCE)
 endforeach()
 
@@ -28,4 +29,5 @@ endif()
 # Tiny runs, for the benchmark's own checks of every contender's result.
 add_test(NAME bench/sql COMMAND bench_sql 1 jobs 20000)
 add_test(NAME bench/ranking COMMAND bench_ranking 2000)
+add_test(NAME bench/totals COMMAND bench_totals 2000)
 add_test(NAME bench/arrays COMMAND bench_arrays 1 30)

@@ -3,11 +3,10 @@
  * own. Prints a Markdown table. The two take turns, on the same random rows, and must give the same
  * answers.
  */
-#include "bench/measure.h"
+#include "bench/calls.h"
 #include "bench/redis.h"
 #include "idemperm.h"
 #include "support/board.h"
-#include "support/inputs.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +16,6 @@ enum { INDEX, RANKING, SIDES };
 enum {
   ROUNDS = 5,
   QUICK_CALLS = 4000,
-  SCANNING_CALLS = 4,
   CREATION_ROUNDS = 3,
   HEAP_LIMIT = 64000000,
 };
@@ -87,16 +85,10 @@ typedef struct {
 
 static const char *const paths[SIDES] = {"bench-index.db", "bench-ranking.db"};
 
-static void scatter(sqlite3_context *context, int argc, sqlite3_value **argv) {
-  (void)argc;
-  sqlite3_result_int64(context,
-                       (sqlite3_int64)(scramble((uint64_t)sqlite3_value_int64(argv[0])) >> 1));
-}
-
 static sqlite3 *create_scores(const Bench *bench, const char *path) {
   remove(path);
   sqlite3 *db = open_db(path);
-  sqlite3_create_function(db, "scatter", 1, SQLITE_UTF8, NULL, scatter, NULL, NULL);
+  add_scatter(db);
   run(db, sql("PRAGMA synchronous = OFF; ATTACH %Q AS real", bench->real_path));
   const char *fill = strchr(bench->subject->create, ';') + 1;
   run(db, sql("%.*s", (int)(fill - bench->subject->create), bench->subject->create));
@@ -124,12 +116,6 @@ static void print_row(const Bench *bench, const char *job, const char *unit,
   printf("| %s | %s | %s, %s | %.1f | %.1f | %sx %s | %s |\n", bench->subject->label,
          sql("%,lld", (long long)bench->rows), job, unit, figures[RANKING], figures[INDEX], times,
          is_gain ? "faster" : "as much", redis > 0 ? sql("%.1f", redis) : "");
-}
-
-static double seconds_to_run(sqlite3 *db, const char *statements) {
-  double start = seconds_now();
-  run(db, statements);
-  return seconds_now() - start;
 }
 
 static const char *creation_of(const Bench *bench, int side) {
@@ -165,28 +151,6 @@ static void race_creation(Bench *bench, double redis_bytes) {
   print_row(bench, "creation", "s", seconds, true, 0);
   print_row(bench, "the same in a 64 MB heap", "s", limited, true, 0);
   print_row(bench, "size", "bytes a row", bytes, false, redis_bytes);
-}
-
-/* Each call is a statement of its own. The digest is of the first SCANNING_CALLS. */
-static Run time_calls(sqlite3 *db, const char *query, size_t rows, int calls, uint64_t seed,
-                      bool in_transaction) {
-  sqlite3_stmt *statement = prepare(db, query);
-  Random random = {seed};
-  Run result = {0};
-  double start = seconds_now();
-  run(db, in_transaction ? "BEGIN" : "");
-  for (int call = 0; call < calls; call++) {
-    for (int parameter = 1; parameter <= 2; parameter++)
-      sqlite3_bind_int64(statement, parameter, (sqlite3_int64)random_below(&random, rows) + 1);
-    while (sqlite3_step(statement) == SQLITE_ROW)
-      result.digest +=
-          (call < SCANNING_CALLS) * scramble((uint64_t)sqlite3_column_int64(statement, 0));
-    CHECK(sqlite3_reset(statement) == SQLITE_OK);
-  }
-  run(db, in_transaction ? "COMMIT" : "");
-  result.seconds = (seconds_now() - start) / calls;
-  sqlite3_finalize(statement);
-  return result;
 }
 
 typedef struct {
