@@ -8,7 +8,7 @@
 enum {
   FIRST_SLOT_COUNT = 64,
   /* Values that collide evict each other, so they get ample room, within the cache. */
-  RECENT_VALUES_A_SLOT = 4,
+  RECENT_VALUES_A_SLOT = 2,
   MAX_RECENT_VALUES = 8192,
 };
 
@@ -119,7 +119,7 @@ static uint64_t load_two(const unsigned char *high, const unsigned char *low) {
 }
 
 /* Overlapping reads cover 4 to 16 bytes, with no branch on a size that changes from row to row. */
-static RecentValue recent_value_of(Value value) {
+static inline RecentValue recent_value_of(Value value) {
   RecentValue recent = {.type = value.type, .size = (uint16_t)value.size};
   const unsigned char *bytes = value.bytes;
   if (is_number(value)) {
@@ -141,33 +141,44 @@ static inline bool is_same_value(const RecentValue *a, const RecentValue *b) {
          a->size == b->size;
 }
 
+static inline bool may_be_recent(const Value *values, int count) {
+  return count == 1 && values->size <= sizeof(RecentValue){0}.words;
+}
+
+/* A value that is evicted from its slot moves to the other of the pair. */
+static inline size_t recent_slot(const Groups *groups, const RecentValue *value) {
+  const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+  uint64_t hash = mix_word(value->words[0] * golden_ratio, value->words[1]) * golden_ratio;
+  return (size_t)((hash >> 32) * groups->recent_count >> 32);
+}
+
+static NEVER_INLINED int look_up_group(Call *call, Groups *groups, const Value *values, const Collation *collations,
+                   int count, uint32_t *group) {
+  int rc = make_room(groups);
+  if (rc == SQLITE_OK)
+    rc = look_up_sort_key(call, groups, values, collations, count, group);
+  if (rc != SQLITE_OK || !may_be_recent(values, count))
+    return rc;
+  RecentValue value = recent_value_of(*values);
+  size_t slot = recent_slot(groups, &value);
+  value.group = *group;
+  if (groups->recent[slot].type)
+    groups->recent[slot ^ 1] = groups->recent[slot];
+  groups->recent[slot] = value;
+  return SQLITE_OK;
+}
+
 int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collation *collations,
                    int count, uint32_t *group) {
-  if (make_room(groups) != SQLITE_OK)
-    return SQLITE_NOMEM;
-  if (count > 1 || values->size > sizeof groups->recent->words)
-    return look_up_sort_key(call, groups, values, collations, count, group);
-
-  const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-  RecentValue wanted = recent_value_of(*values);
-  uint64_t hash = mix_word(wanted.words[0] * golden_ratio, wanted.words[1]) * golden_ratio;
-  size_t i = (size_t)((hash >> 32) * groups->recent_count >> 32);
-  RecentValue *recent = &groups->recent[i];
-  RecentValue *older = &groups->recent[i ^ 1]; /* where a value goes that is evicted */
-  if (is_same_value(recent, &wanted)) {
-    *group = recent->group;
-  } else if (is_same_value(older, &wanted)) {
-    *group = older->group;
-  } else {
-    int rc = look_up_sort_key(call, groups, values, collations, 1, group);
-    if (rc != SQLITE_OK)
-      return rc;
-    wanted.group = *group;
-    if (recent->type)
-      *older = *recent;
-    *recent = wanted;
+  if (groups->recent && may_be_recent(values, count)) {
+    RecentValue wanted = recent_value_of(*values);
+    size_t slot = recent_slot(groups, &wanted);
+    if (is_same_value(&groups->recent[slot], &wanted) || is_same_value(&groups->recent[slot ^= 1], &wanted)) {
+      *group = groups->recent[slot].group;
+      return SQLITE_OK;
+    }
   }
-  return SQLITE_OK;
+  return look_up_group(call, groups, values, collations, count, group);
 }
 
 void idemp_groups_free(Groups *groups) {

@@ -52,6 +52,7 @@ static size_t gather_tops(Rows *rows, int64_t *order, const Runs *partitions, co
     for (size_t place = partition.first; place < top_end; place++)
       order[kept++] = order[place];
     omission->last_row = kept - 1;
+    omission->keyed_form = 0;
     omission->earlier = earlier;
     earlier += omission->rows;
   }
@@ -95,6 +96,22 @@ static int cut_to_top(Call *call, Top top, Rows *rows, size_t partition_count) {
 
 Pruner idemp_pruner(Top top) {
   return (Pruner){top, top.unit == ALL_ROWS ? SIZE_MAX : PRUNE_MIN_ROWS};
+}
+
+void idemp_find_top_keys(const Rows *rows, Omission *omission) {
+  const Keys *keys = &rows->terms[0].keys;
+  Direction direction = rows->order.terms[0].direction;
+  omission->keyed_form = 1 + (int)rows->terms[0].form;
+  omission->lowest_key = INT64_MIN;
+  omission->highest_key = INT64_MAX;
+  if (omission->rows == 0)
+    return;
+  if (!is_null_at(keys, omission->last_row)) {
+    *(direction.descending ? &omission->lowest_key : &omission->highest_key) = key_at(keys, omission->last_row);
+  } else if (direction.nulls == NULLS_FIRST) { /* then none may */
+    omission->lowest_key = INT64_MAX;
+    omission->highest_key = INT64_MIN;
+  }
 }
 
 bool idemp_omit_last_row(Rows *rows, uint32_t partition) {

@@ -21,19 +21,20 @@ static inline bool has_cutoff(const Rows *rows, uint32_t partition) {
   return partition < rows->omissions.count && rows->omissions.partitions[partition].rows > 0;
 }
 
+/* Turns a partition's cutoff into a range of keys, in the form that the first term now has. */
+void idemp_find_top_keys(const Rows *rows, Omission *omission);
+
 /* Whether a row with this first key, a number's, is past the top. If so, it has been counted. */
 static inline bool omit_key(Rows *rows, uint32_t partition, int64_t key) {
-  if (!has_cutoff(rows, partition))
+  if (partition >= rows->omissions.count)
     return false;
   Omission *omission = &rows->omissions.partitions[partition];
-  const Keys *keys = &rows->terms[0].keys;
-  Direction direction = rows->order.terms[0].direction;
-  int64_t last = key_at(keys, omission->last_row);
-  bool is_past = is_null_at(keys, omission->last_row) ? direction.nulls == NULLS_FIRST
-                 : direction.descending               ? key < last
-                                                      : key > last;
-  omission->rows += is_past;
-  return is_past;
+  if (omission->keyed_form != 1 + (int)rows->terms[0].form)
+    idemp_find_top_keys(rows, omission);
+  if (key >= omission->lowest_key && key <= omission->highest_key)
+    return false;
+  omission->rows++;
+  return true;
 }
 
 /*

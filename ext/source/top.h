@@ -38,7 +38,12 @@ typedef struct {
   int64_t rows;
   int64_t ties;    /* those of them that tie with the last that was kept */
   int64_t earlier; /* left out of the partitions before this one */
-  size_t last_row; /* that was kept; for source/pruner.h */
+
+  /* For source/pruner.h. */
+  size_t last_row; /* that was kept */
+  int keyed_form;  /* unless 0, 1 + the first term's form, in which these keys may reach the top */
+  int64_t lowest_key;
+  int64_t highest_key;
 } Omission;
 
 /* Counts of the rows in one row's partition. */
