@@ -9,7 +9,9 @@
  */
 #include "cursor/cursor.h"
 
+#include "cursor/best_index.h"
 #include "cursor/kept.h"
+#include "cursor/query.h"
 #include "host/quote.h"
 
 typedef struct Cursor {
@@ -157,7 +159,7 @@ static int run_plan(Cursor *cursor, const char *plan_text, sqlite3_value **argv)
     rc = compute_result(&call, cursor, &plan);
   }
   if (rc == SQLITE_OK)
-    rc = idemp_selection_begin(&call, cursor->kept.rows, &plan, &cursor->selection);
+    rc = idemp_query_result(&call, cursor->kept.rows, &plan, &cursor->selection);
   cursor->kept.encoding = call.encoding;
   release_call(&call);
   if (rc != SQLITE_OK) {

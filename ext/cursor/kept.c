@@ -1,5 +1,6 @@
 #include "cursor/kept.h"
 
+#include "cursor/lookup.h"
 #include "source/siphash.h"
 
 int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *function,

@@ -1,11 +1,10 @@
-/* Query planning for the table-valued functions and ranked views: what xBestIndex tells xFilter. */
+/* What a query asks of a table-valued function or a ranked view, as xFilter learns it. */
 #ifndef IDEMP_CURSOR_PLAN_H
 #define IDEMP_CURSOR_PLAN_H
 
 #include "cursor/bounds.h"
+#include "cursor/plan_text.h"
 #include "cursor/table_function.h"
-
-enum { MAX_LOOKUPS = 3 };
 
 /* An equality on a column that is in no order. */
 typedef struct {
@@ -32,12 +31,6 @@ typedef struct {
   int order_column; /* may be NO_COLUMN */
   bool descending;
 } Plan;
-
-/* The idxNum of a plan whose last value is an id to look up. */
-enum { LOOKS_UP_ID = 1 };
-
-/* xBestIndex. */
-int idemp_plan_choose(const TableFunction *function, sqlite3_index_info *info);
 
 /* Reads xFilter's idxStr and values. */
 int idemp_plan_read(Call *call, const TableFunction *function, const char *text,

@@ -1,4 +1,4 @@
-/* Every kind of rank, from where a row stands in its partition. */
+/* Every kind of rank, from counts of the rows in a row's partition. */
 #ifndef IDEMP_CURSOR_RANKS_H
 #define IDEMP_CURSOR_RANKS_H
 
@@ -30,7 +30,7 @@ typedef struct {
   int64_t through; /* up to the last of its ties */
   int64_t classes; /* of ties, up to its own */
   int64_t size;
-} Standing;
+} RankCounts;
 
 /* Finding a count can be costly, so a caller may leave out those that a rank does not need. */
 static inline bool needs_before(RankKind kind) {
@@ -45,7 +45,7 @@ static inline bool needs_size(RankKind kind) {
   return kind >= PERCENT_RANK;
 }
 
-static inline Value rank_value(RankKind kind, Standing at) {
+static inline Value rank_value(RankKind kind, RankCounts at) {
   switch (kind) {
   case ROW_NUMBER:
     return integer_value(at.place + 1);

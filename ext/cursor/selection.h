@@ -1,4 +1,4 @@
-/* Which places of a result a plan asks for, and in what order. */
+/* Some places of a result, in some order, and the binary search that finds a range among them. */
 #ifndef IDEMP_CURSOR_SELECTION_H
 #define IDEMP_CURSOR_SELECTION_H
 
@@ -9,8 +9,6 @@ typedef struct {
   int64_t *order; /* see sort/rank.h; NULL until it is built */
   Column keys;    /* the cells as a comparison sees them; empty unless there is text */
 } ResultIndex;
-
-void idemp_index_free(ResultIndex *index);
 
 /* A result, with the indexes that lookups have built on it. */
 typedef struct {
@@ -36,11 +34,23 @@ typedef struct {
   int64_t *own_order;
 } Selection;
 
-/* `selection` is zeroed, or was used before. */
-int idemp_selection_begin(Call *call, IndexedResult *rows, const Plan *plan, Selection *selection);
+static inline Value cell_at(const IndexedResult *rows, int column, size_t place) {
+  return rows->function->cell(rows->result, column, place);
+}
 
-/* The same, by an inverse that has its places. */
-void idemp_select_id(IndexedResult *rows, Value id, Selection *selection);
+static inline size_t place_of_step(const Selection *selection, size_t i) {
+  return selection->order ? row_of(selection->order[i]) : i;
+}
+
+static inline Selection select_all(const IndexedResult *rows) {
+  return (Selection){rows, .end = rows->result->count};
+}
+
+/* Narrows it to the steps in from..to that are within its bounds. */
+void idemp_find_steps(Selection *selection, size_t from, size_t to);
+
+/* The first step in from..to whose place is no lower. The rows of a lookup ascend by place. */
+size_t idemp_step_at_place(const Selection *selection, size_t from, size_t to, size_t place);
 
 void idemp_selection_enter_section(Selection *selection);
 

@@ -75,7 +75,7 @@ static int64_t id_at_place(const Result *result, size_t place) {
 }
 
 static int64_t rank_at_place(const Result *result, size_t place) {
-  return rank_value(RANK, standing_at(result, RANK, place)).integer;
+  return rank_value(RANK, rank_counts_at(result, RANK, place)).integer;
 }
 
 static Value rank_cell(const Result *result, int column, size_t place) {
@@ -84,7 +84,7 @@ static Value rank_cell(const Result *result, int column, size_t place) {
   if (column == RANK_VALUE)
     return value_in_order(&((const Ranked *)result)->values, result->order, place);
   RankKind kind = (RankKind)(column - FIRST_RANK);
-  return rank_value(kind, standing_at(result, kind, place));
+  return rank_value(kind, rank_counts_at(result, kind, place));
 }
 
 static void release_ranked(Result *result) {

@@ -20,17 +20,17 @@ Top idemp_top_for_ranks(Top top, ColumnSet kinds);
 /* Puts the rows in order, for a query that reads the ranks in `kinds`. */
 int idemp_order_result(Call *call, Rows *rows, ColumnSet kinds, Result *result);
 
-static inline Standing standing_at(const Result *result, RankKind kind, size_t place) {
+static inline RankCounts rank_counts_at(const Result *result, RankKind kind, size_t place) {
   if (is_counted(result)) {
-    RowCounts counts = result->omissions.counts;
+    TieCounts counts = result->omissions.counts;
     assert(kind != DENSE_RANK);
-    return (Standing){counts.before + counts.earlier_ties, counts.before,
-                      counts.before + counts.ties, .size = counts.size};
+    return (RankCounts){counts.before + counts.earlier_ties, counts.before,
+                        counts.before + counts.ties, .size = counts.size};
   }
   const Runs *partitions = result->sections;
   const Runs *ties = result->ties;
   size_t first = partitions ? run_start(partitions, place) : 0;
-  Standing at = {.place = (int64_t)(place - first)};
+  RankCounts at = {.place = (int64_t)(place - first)};
   if (needs_before(kind))
     at.before = (int64_t)(run_start(ties, place) - first);
   if (needs_through(kind))

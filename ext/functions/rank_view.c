@@ -84,7 +84,7 @@ static Value whole_row_cell(const Result *result, int column, size_t place) {
   const WholeRows *whole = (const WholeRows *)result;
   if (column >= whole->first_rank) {
     RankKind kind = (RankKind)(column - whole->first_rank);
-    return rank_value(kind, standing_at(result, kind, place));
+    return rank_value(kind, rank_counts_at(result, kind, place));
   }
   assert(whole->fields[column] != NO_COLUMN);
   ReadRow *row = whole->row;

@@ -2,7 +2,10 @@
 
 #include "list/sorting.h"
 
+#include <assert.h>
+
 int idemp_ids_store(Call *call, Ids *ids) {
+  assert(ids->stored.keys.count == 0);
   int rc = SQLITE_OK;
   for (size_t row = 0; row < ids->count && rc == SQLITE_OK; row++)
     rc = append_key(call, &ids->stored.keys, ids->first + (int64_t)row);

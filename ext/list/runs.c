@@ -2,7 +2,10 @@
 
 #include "sort/rank.h"
 
+#include <assert.h>
+
 int idemp_runs_of(const int64_t *order, size_t n, Runs **runs) {
+  assert(n == 0 || begins_class(order[0]));
   size_t block_count = (n + 63) / 64;
   Runs *blocks = *runs = allocate_array(block_count, sizeof(Runs));
   if (!blocks)

@@ -3,6 +3,7 @@
 #include "sort/bits.h"
 #include "source/siphash.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum {
@@ -94,6 +95,7 @@ int idemp_groups_add(Groups *groups, String key) {
 }
 
 bool idemp_groups_hold(const Groups *groups, String key) {
+  assert(groups->count > 0);
   return slot_for(groups, key, hash_of(groups, key))->key_end != 0;
 }
 
@@ -152,8 +154,8 @@ static inline size_t recent_slot(const Groups *groups, const RecentValue *value)
   return (size_t)((hash >> 32) * groups->recent_count >> 32);
 }
 
-static NEVER_INLINED int look_up_group(Call *call, Groups *groups, const Value *values, const Collation *collations,
-                   int count, uint32_t *group) {
+static NEVER_INLINED int look_up_group(Call *call, Groups *groups, const Value *values,
+                                       const Collation *collations, int count, uint32_t *group) {
   int rc = make_room(groups);
   if (rc == SQLITE_OK)
     rc = look_up_sort_key(call, groups, values, collations, count, group);
@@ -173,7 +175,8 @@ int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collat
   if (groups->recent && may_be_recent(values, count)) {
     RecentValue wanted = recent_value_of(*values);
     size_t slot = recent_slot(groups, &wanted);
-    if (is_same_value(&groups->recent[slot], &wanted) || is_same_value(&groups->recent[slot ^= 1], &wanted)) {
+    if (is_same_value(&groups->recent[slot], &wanted) ||
+        is_same_value(&groups->recent[slot ^= 1], &wanted)) {
       *group = groups->recent[slot].group;
       return SQLITE_OK;
     }

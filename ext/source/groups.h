@@ -36,7 +36,7 @@ typedef struct {
 int idemp_group_of(Call *call, Groups *groups, const Value *values, const Collation *collations,
                    int count, uint32_t *group);
 
-/* These use it as a set of sort keys. The second needs one that is not empty. */
+/* These use it as a set of sort keys. */
 int idemp_groups_add(Groups *groups, String key);
 bool idemp_groups_hold(const Groups *groups, String key);
 

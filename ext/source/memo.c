@@ -4,8 +4,8 @@
 #include "source/lookup.h"
 
 /* As for a ScanSlot, the host may finalize it. */
-static void forget_canary(void *memo) {
-  ((Memo *)memo)->canary = NULL;
+static void forget_schema_probe(void *memo) {
+  ((Memo *)memo)->schema_probe = NULL;
 }
 
 /* What any other name stands for may depend on an attached database. */
@@ -27,27 +27,27 @@ static int watch_table(Call *call, Memo *memo) {
       sqlite3_mprintf(
           "SELECT sql, ? FROM %s.sqlite_master WHERE name = %Q AND type = 'table' LIMIT 1",
           memo->relation.schema, memo->relation.name),
-      &memo->canary);
+      &memo->schema_probe);
   if (rc != SQLITE_OK)
     return idemp_pass_on_error(call, rc);
   memo->relation.slot = &memo->slot;
-  sqlite3_bind_pointer(memo->canary, 1, memo, "idemperm memo", forget_canary);
-  return idemp_each_row(call, memo->canary, note_definition, &memo->definition);
+  sqlite3_bind_pointer(memo->schema_probe, 1, memo, "idemperm memo", forget_schema_probe);
+  return idemp_each_row(call, memo->schema_probe, note_definition, &memo->definition);
 }
 
 /* sqlite3_deserialize changes only the definition, and a new temp table only a schema. */
 static int check_table(Call *call, Memo *memo, bool *is_unchanged) {
   char *definition = NULL;
-  int rc = idemp_each_row(call, memo->canary, note_definition, &definition);
+  int rc = idemp_each_row(call, memo->schema_probe, note_definition, &definition);
   *is_unchanged = definition && strcmp(definition, memo->definition) == 0 &&
-                  !sqlite3_stmt_status(memo->canary, SQLITE_STMTSTATUS_REPREPARE, 0);
+                  !sqlite3_stmt_status(memo->schema_probe, SQLITE_STMTSTATUS_REPREPARE, 0);
   sqlite3_free(definition);
   return rc;
 }
 
 int idemp_memo_open(Call *call, Memo *memo, const char *name) {
   bool is_unchanged = false;
-  int rc = memo->canary && memo->definition && is_watched(&memo->relation, name)
+  int rc = memo->schema_probe && memo->definition && is_watched(&memo->relation, name)
                ? check_table(call, memo, &is_unchanged)
                : SQLITE_OK;
   if (rc != SQLITE_OK || is_unchanged)
@@ -71,7 +71,7 @@ void idemp_memo_serve(Memo *memo, const void *reader) {
 
 void idemp_memo_close(Memo *memo) {
   forget_readings(memo);
-  sqlite3_finalize(memo->canary);
+  sqlite3_finalize(memo->schema_probe);
   sqlite3_free(memo->indexes);
   sqlite3_free(memo->definition);
   idemp_relation_close(&memo->relation);

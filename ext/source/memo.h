@@ -14,8 +14,9 @@ enum { MEMO_STATEMENTS = 10 };
 /* All zeros is empty. It must not be moved. */
 typedef struct {
   Relation relation;
-  sqlite3_stmt *canary; /* reads the table's SQL, and is prepared again when a schema changes */
-  char *definition;     /* what it first read */
+  sqlite3_stmt
+      *schema_probe; /* reads the table's SQL, and is prepared again when a schema changes */
+  char *definition;  /* what it first read */
   ScanSlot slot;
   sqlite3_stmt *statements[MEMO_STATEMENTS]; /* that read parts of the table */
   const void *reader;                        /* the plan for which those and the slot were filled */

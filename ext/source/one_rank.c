@@ -17,7 +17,7 @@ typedef struct {
   int found;         /* how many rows have the id */
   bool is_ranked;    /* whether the order's WHERE and IGNORE NULLS keep that row */
   bool has_fraction; /* in the first term */
-  RowCounts counts;
+  TieCounts counts;
 
   /* Of the rows that take the short way, by their number's place beside the row's own. */
   int64_t integer;
@@ -35,7 +35,7 @@ static bool is_term(const Counter *counter, int key) {
 }
 
 /* Makes a value what the intake would compare, if nothing else in its column could change that. */
-static int read_key(const Counter *counter, int key, Value *value) {
+static int read_counted_key(const Counter *counter, int key, Value *value) {
   if (!is_term(counter, key) || order_term_at(counter->order, key)->is_collated)
     return idemp_convert_for(counter->scan.call, value, counter->collations[key]);
   *value = as_whole(*value);
@@ -70,7 +70,7 @@ static int count_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   bool is_in_partition = counter->found;
   for (int key = 0; key < counter->key_count; key++) {
     Value value = values[key];
-    int rc = read_key(counter, key, &value);
+    int rc = read_counted_key(counter, key, &value);
     if (rc != SQLITE_OK)
       return rc;
     counter->has_fraction |= key == counter->order->partition_count && value.type == SQLITE_FLOAT;
@@ -138,7 +138,7 @@ static int note_own_row(Call *call, sqlite3_stmt *row, void *context) {
   }
   for (int key = 0; key < counter->key_count && rc == SQLITE_OK; key++) {
     counter->own[key].keeps_types = true;
-    rc = read_key(counter, key, &values[key]);
+    rc = read_counted_key(counter, key, &values[key]);
     if (rc == SQLITE_OK)
       rc = append_value(call, &counter->own[key], values[key]);
   }

@@ -52,14 +52,14 @@ typedef struct {
   int64_t ties;   /* the row itself among them */
   int64_t earlier_ties;
   int64_t size;
-} RowCounts;
+} TieCounts;
 
 /* All zeros has left out nothing. */
 typedef struct {
   Top top;
   Omission *partitions; /* by their numbers */
   size_t count;
-  RowCounts counts; /* for ONE_ID, which has no partitions here */
+  TieCounts counts; /* for ONE_ID, which has no partitions here */
 } Omissions;
 
 #endif

@@ -73,10 +73,10 @@ int idemp_rank_of(Ranker *ranker, Record record, int64_t place, RankKind kind, V
     rc = find_partition(ranker, prefix, needs_size(kind));
   Counts start = ranker->partition.extent.before;
   Extent class = ranker->class.extent;
-  *rank = rank_value(kind, (Standing){before.rows - start.rows, class.before.rows - start.rows,
-                                      class.through.rows - start.rows,
-                                      class.before.classes + 1 - start.classes,
-                                      ranker->partition.extent.through.rows - start.rows});
+  *rank = rank_value(kind, (RankCounts){before.rows - start.rows, class.before.rows - start.rows,
+                                        class.through.rows - start.rows,
+                                        class.before.classes + 1 - start.classes,
+                                        ranker->partition.extent.through.rows - start.rows});
   return rc;
 }
 

@@ -65,7 +65,7 @@ typedef struct {
 /* Places are counted within the partition. */
 static bool is_past(const RankSearch *search, Span ties, int64_t classes) {
   int64_t size = search->partition.through.rows - search->partition.before.rows;
-  Value rank = rank_value(search->kind, (Standing){ties.from, ties.from, ties.to, classes, size});
+  Value rank = rank_value(search->kind, (RankCounts){ties.from, ties.from, ties.to, classes, size});
   return search->is_end ? is_too_high(search->bounds, rank) : !is_too_low(search->bounds, rank);
 }
 
