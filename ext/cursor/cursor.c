@@ -252,7 +252,8 @@ int idemp_cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
   if (rc == SQLITE_OK)
     rc = idemp_kept_rows_before(&call, &cursor->kept, selection_place(&cursor->selection), &before);
   release_call(&call);
-  *rowid = (sqlite3_int64)((tag & INT64_MAX) + before + 1);
+  uint64_t number = (tag & INT64_MAX) + before + 1;
+  *rowid = (sqlite3_int64)number;
   return rc == SQLITE_OK ? rc : report(table, &call, rc);
 }
 

@@ -29,8 +29,8 @@ Top idemp_top_for_ranks(Top top, ColumnSet kinds) {
   if (top.unit == ONE_ID && has_column(kinds, DENSE_RANK))
     return (Top){0};
   for (RankKind kind = 0; kind < RANK_KINDS; kind++) {
-    top.counts_rows |= has_column(kinds, kind) && needs_size(kind);
-    top.counts_ties |= has_column(kinds, kind) && needs_through(kind);
+    top.counts_rows |= has_column(kinds, (int)kind) && needs_size(kind);
+    top.counts_ties |= has_column(kinds, (int)kind) && needs_through(kind);
   }
   top.counts_earlier_ties = has_column(kinds, ROW_NUMBER);
   return top;

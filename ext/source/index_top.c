@@ -12,8 +12,10 @@ enum {
   /* What a row costs, in rows of a scan: from the index alone, and with a search of the table. */
   COVERED_ROW_COST = 8,
   SEARCHED_ROW_COST = 32,
-  /* The largest top of a WITHOUT ROWID table, whose size is unknown until it is counted. */
-  UNSIZED_MAX_ROWS = 1024,
+  /* Up to here, too little can be lost to make sure of the table's size. */
+  SMALL_TOP_ROWS = 1024,
+  /* A row and its index entry, with their cell pointers. */
+  INDEXED_ROW_MIN_BYTES = 12,
   /* Where a column of integers is searched for a fraction: near the top, and in the first rows. */
   SAMPLED_ENTRIES = 256,
   SAMPLED_ROWS = 64,
@@ -26,8 +28,11 @@ typedef struct {
   Top top;
   Memo *memo;
   int statement_count;
-  char *from;     /* the FROM clause */
-  char *operand;  /* the first term, under its index's collation */
+  char *from;    /* the FROM clause */
+  char *operand; /* the first term, under its index's collation */
+  int64_t span;  /* of the rowids */
+  int row_cost;
+  bool is_budget_verified;
   int64_t budget; /* the most rows that are quicker to read by the index */
 
   /* What the walk has passed. */
@@ -107,20 +112,40 @@ static int require_numbers(IndexWalk *walk) {
   return rc;
 }
 
-/* The span of the rowids stands for the table's size. */
-static int set_budget(IndexWalk *walk, bool is_covered) {
+/* The span of the rowids stands for the table's size. A WITHOUT ROWID table seems endless. */
+static int set_budget(IndexWalk *walk) {
   const Relation *table = walk->table;
-  walk->budget = UNSIZED_MAX_ROWS;
-  if (table->key_order)
-    return SQLITE_OK;
-  const char *rowid = table->columns[table->id_column];
-  int64_t span = 0;
-  int rc = ask_index(walk, note_row_count, &span,
-                     "SELECT (SELECT max(s.%s)%s) - (SELECT min(s.%s)%s), ?1", rowid, walk->from,
-                     rowid, walk->from);
-  walk->budget =
-      span < INDEX_MIN_ROWS ? 0 : span / (is_covered ? COVERED_ROW_COST : SEARCHED_ROW_COST);
+  int rc = SQLITE_OK;
+  walk->span = INT64_MAX;
+  if (!table->key_order) {
+    const char *rowid = table->columns[table->id_column];
+    rc = ask_index(walk, note_row_count, &walk->span,
+                   "SELECT CAST((SELECT max(s.%s)%s) - (SELECT min(s.%s)%s) AS INTEGER), ?1", rowid,
+                   walk->from, rowid, walk->from);
+  }
+  walk->budget = walk->span < INDEX_MIN_ROWS ? 0 : walk->span / walk->row_cost;
   return rc;
+}
+
+/* Where the file could not hold as many rows as the span says, they are counted. */
+static int verify_budget(IndexWalk *walk) {
+  const char *schema = walk->table->schema;
+  int64_t pages = 0;
+  int64_t page_size = 0;
+  int rc = idemp_query(walk->call, note_row_count, &pages, "PRAGMA \"%w\".page_count", schema);
+  if (rc == SQLITE_OK)
+    rc = idemp_query(walk->call, note_row_count, &page_size, "PRAGMA \"%w\".page_size", schema);
+  if (rc == SQLITE_OK && walk->span > pages * page_size / INDEXED_ROW_MIN_BYTES)
+    rc = idemp_query(walk->call, note_row_count, &walk->span, "SELECT count(*)%s", walk->from);
+  walk->budget = walk->span / walk->row_cost;
+  walk->is_budget_verified = true;
+  return rc;
+}
+
+static int require_budget(IndexWalk *walk, int64_t rows) {
+  bool is_in_doubt = rows > SMALL_TOP_ROWS && rows <= walk->budget && !walk->is_budget_verified;
+  int rc = is_in_doubt ? verify_budget(walk) : SQLITE_OK;
+  return rc == SQLITE_OK && rows > walk->budget ? NEEDS_SCAN : rc;
 }
 
 /* Whether only the first rows of the cutoff's class are needed, and not even their number. */
@@ -157,7 +182,7 @@ static int pass_entry(Call *call, sqlite3_stmt *row, void *context) {
     if (rc == SQLITE_OK)
       rc = append_value(call, &walk->stored_cutoff, stored);
   }
-  return rc == SQLITE_OK && ++walk->rows > walk->budget ? NEEDS_SCAN : rc;
+  return rc == SQLITE_OK ? require_budget(walk, ++walk->rows) : rc;
 }
 
 static const char *direction_text(const IndexWalk *walk) {
@@ -275,9 +300,13 @@ static int plan_top(IndexWalk *walk, Wanted wanted, int64_t *size) {
                                   idemp_collation_name(walk->collation));
   if (!walk->from || !walk->operand)
     return SQLITE_NOMEM;
-  rc = set_budget(walk, walk->order->term_count == 1 && wanted.carried_count == 0);
+  bool is_covered = walk->order->term_count == 1 && wanted.carried_count == 0;
+  walk->row_cost = is_covered ? COVERED_ROW_COST : SEARCHED_ROW_COST;
+  rc = set_budget(walk);
   if (rc == SQLITE_OK)
-    rc = (int64_t)walk->top.count > walk->budget ? NEEDS_SCAN : require_numbers(walk);
+    rc = require_budget(walk, (int64_t)walk->top.count);
+  if (rc == SQLITE_OK)
+    rc = require_numbers(walk);
   if (rc == SQLITE_OK)
     rc = walk_to_cutoff(walk);
   if (rc == SQLITE_OK)

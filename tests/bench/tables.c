@@ -17,8 +17,8 @@ static Run fill_table(const void *argument) {
       [INTEGERS] = "?1",
       [PRICES] = "(abs(?1 % 100000) + 1) / 100.0",
       [ISO_TIMES] = "datetime(1600000000 + abs(?1 % 157680000), 'unixepoch')",
-      [WORDS] = "char(97 + (?1 & 15), 97 + (?1 >> 4 & 15), 97 + (?1 >> 8 & 15), "
-                "97 + (?1 >> 12 & 15), 97 + (?1 >> 16 & 15), 97 + (?1 >> 20 & 15))",
+      [WORDS] = ("char(97 + (?1 & 15), 97 + (?1 >> 4 & 15), 97 + (?1 >> 8 & 15), "
+                 "97 + (?1 >> 12 & 15), 97 + (?1 >> 16 & 15), 97 + (?1 >> 20 & 15))"),
       [FIGURES] = "printf('$%,d.%02d', abs(?1 / 100 % 100000), abs(?1 % 100))",
       [DAY_FIRST_DATES] = "strftime('%d/%m/%Y', 2451545 + abs(?1 % 10957))",
       [LONG_PREFIXES] = "replace(hex(zeroblob(last_insert_rowid())), '00', 'a') || 'b'"};

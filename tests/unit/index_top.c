@@ -98,6 +98,20 @@ static void test_which_path(sqlite3 *db) {
   CHECK(!reads_only_top(db, "'m', 'late'"));
 }
 
+/* An index is the slower way to a large share of the rows, however far apart their ids are. */
+static void test_large_tops(sqlite3 *db) {
+  static const char *const ids[] = {"i", "i * 1000000", "(i - 6000) * 1000000000000000"};
+  for (size_t i = 0; i < COUNT_OF(ids); i++) {
+    run(db, sql("CREATE TABLE large(x UNIQUE);"
+                "WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s LIMIT 12000) "
+                "INSERT INTO large(rowid, x) SELECT %s, i FROM s",
+                ids[i]));
+    CHECK(paths_of(db, "SELECT * FROM idemp_sort('large', 'x') WHERE pos <= 1200").scans == 0);
+    CHECK(paths_of(db, "SELECT * FROM idemp_sort('large', 'x') WHERE pos <= 6000").scans == 1);
+    run(db, "DROP TABLE large");
+  }
+}
+
 /* Rows far from the top decide its type, or have it refused. */
 static void test_other_rows(sqlite3 *db) {
   const char *top = "SELECT value FROM idemp_sort('m', 'x DESC') WHERE pos = 1";
@@ -147,6 +161,7 @@ int main(void) {
           db, "SELECT value, idemp_size FROM idemp_rank('m', 'x') WHERE rank <= 12");
       expect_to_survive_no_memory(
           db, "SELECT value FROM idemp_sort('m', 'word COLLATE NOCASE') WHERE pos <= 2");
+      test_large_tops(db);
       test_other_rows(db);
       test_authorizer(db);
       test_which_path(db);

@@ -125,6 +125,19 @@ static void test_more_ids_after_all(sqlite3 *db) {
   sqlite3_trace_v2(db, 0, NULL, NULL);
 }
 
+/* A counted row's rowid takes a second reading, which here comes after the first step. */
+static void test_rowid_of_a_deleted_row(sqlite3 *db) {
+  sqlite3_stmt *query = prepare_for_id(db,
+                                       "SELECT CASE column1 WHEN 2 THEN r.rowid END FROM "
+                                       "idemp_rank('m', 'x') AS r CROSS JOIN (VALUES (1), (2))",
+                                       7);
+  CHECK(sqlite3_step(query) == SQLITE_ROW);
+  run(db, "BEGIN; DELETE FROM m WHERE rowid = 7");
+  CHECK(sqlite3_step(query) == SQLITE_ABORT && strstr(sqlite3_errmsg(db), "was deleted"));
+  sqlite3_finalize(query);
+  run(db, "ROLLBACK");
+}
+
 static void test_refusals(sqlite3 *db) {
   run(db, "BEGIN; UPDATE m SET x = x'00', k = 0.5 WHERE rowid = 99");
   expect_error(db, "SELECT rank FROM idemp_rank('m', 'x') WHERE id = 1", SQLITE_ERROR, "rowid 99");
@@ -159,6 +172,7 @@ int main(void) {
     if (i == 1) {
       test_which_path(db);
       test_more_ids_after_all(db);
+      test_rowid_of_a_deleted_row(db);
       test_refusals(db);
       test_constant_memory(db);
       expect_to_survive_no_memory(db, "SELECT rowid, value, rank FROM idemp_rank('m', 'PARTITION "
