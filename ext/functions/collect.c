@@ -9,6 +9,7 @@ typedef struct {
   Group group;
   List list;
   Term order;
+  char order_text[48]; /* as it was last parsed, if it fits */
   GroupReader reader;
 } Collection;
 
@@ -34,14 +35,17 @@ static int gather_order(Collection *collection, sqlite3_value *argument) {
   const char *text;
   Term order;
   int rc = idemp_text_argument(&group->call, argument, "the order", &text);
-  if (rc == SQLITE_OK)
-    rc = idemp_term_parse(&group->call, text, &order);
+  if (rc != SQLITE_OK || (text && *text && strcmp(text, collection->order_text) == 0))
+    return rc;
+  rc = idemp_term_parse(&group->call, text, &order);
   if (rc != SQLITE_OK)
     return rc;
   if (group->rows > 1 && !is_same_order(order, collection->order))
     return idemp_fail(&group->call, SQLITE_ERROR,
                       "the order changes to %s at row %lld; use one for the whole group",
                       idemp_quote_argument(argument).text, (long long)group->rows);
+  if (text && strlen(text) < sizeof collection->order_text)
+    memcpy(collection->order_text, text, strlen(text) + 1);
   collection->order = order;
   collection->list.values.collation = order.collation;
   collection->list.values.keeps_types |= order.is_collated;
@@ -57,7 +61,7 @@ static int read_collated(Collection *collection, sqlite3_value *argument, Value 
   return rc == SQLITE_OK ? idemp_convert_for(&group->call, value, collection->order.collation) : rc;
 }
 
-static void end_collection_step(sqlite3_context *context, Collection *collection, int rc) {
+static inline void end_collection_step(sqlite3_context *context, Collection *collection, int rc) {
   const Keys *keys = &collection->list.values.keys;
   bool omits_nulls = collection->order.direction.nulls == NULLS_IGNORED;
   if (rc == SQLITE_OK)
@@ -85,12 +89,17 @@ static void sorted_step(sqlite3_context *context, int argc, sqlite3_value **argv
     return;
   Group *group = &collection->group;
   Column *values = &collection->list.values;
+  int64_t key = 0;
+  if (argc == 1 && fetch_plain_key(values, argv[0], &key)) {
+    put_key(&values->keys, key);
+    end_collection_step(context, collection, SQLITE_OK);
+    return;
+  }
   Value value;
   int rc = argc == 2 ? gather_order(collection, argv[1]) : SQLITE_OK;
   if (rc == SQLITE_OK)
-    rc = collection->order.is_collated
-             ? read_collated(collection, argv[0], &value)
-             : idemp_group_read(group, &collection->reader, argv[0], &value);
+    rc = collection->order.is_collated ? read_collated(collection, argv[0], &value)
+                                       : read_in_group(group, &collection->reader, argv[0], &value);
   if (rc == SQLITE_OK &&
       (value.type != SQLITE_NULL || collection->order.direction.nulls != NULLS_IGNORED))
     rc = collection->reader.holds_text ? idemp_group_hold(group, values, value)
@@ -100,8 +109,9 @@ static void sorted_step(sqlite3_context *context, int argc, sqlite3_value **argv
 
 static int sort_collection(Collection *collection) {
   Column *values = &collection->list.values;
-  int rc = collection->reader.holds_text ? idemp_group_settle(&collection->group, values, false)
-                                         : SQLITE_OK;
+  int rc = collection->reader.holds_text
+               ? idemp_group_settle(&collection->group, &collection->reader, values, false)
+               : SQLITE_OK;
   return rc == SQLITE_OK
              ? idemp_column_sort(&collection->group.call, values, collection->order.direction)
              : rc;

@@ -89,7 +89,7 @@ static inline bool search_array(const Frame *frame, Value value, double *real, s
 }
 
 static int add_to_tree(Call *call, Frame *frame, Value value) {
-  Item item;
+  Item item = {0};
   int rc = frame->count == IDEMP_MAX_ROWS ? idemp_refuse_more_rows(call)
                                           : item_of(call, frame, value, &item);
   frame->text_bytes += value.size + CELL_OVERHEAD_BYTES;
@@ -131,7 +131,7 @@ static int refuse_removal(Call *call) {
 static int remove_from_tree(Call *call, Frame *frame, Value value) {
   if (is_number(value) == (frame->texts != NULL))
     return refuse_removal(call);
-  Item item;
+  Item item = {0};
   int rc = item_of(call, frame, value, &item);
   frame->text_bytes -= value.size + CELL_OVERHEAD_BYTES;
   if (rc == SQLITE_OK && !idemp_multiset_remove(&frame->values, item))

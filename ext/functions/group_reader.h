@@ -14,11 +14,39 @@ typedef struct {
   Value first_number; /* its type is 0 if there is none */
   int64_t first_number_row;
   bool holds_text;
+  bool needs_judging;      /* it has read more than NULLs and words */
   bool has_doubtful_point; /* text such as '1.250' was read as a number, and is gone */
 } GroupReader;
 
+/* For a BLOB, or text that was not read as a number. */
+int idemp_group_note(Group *group, GroupReader *reader, Value written);
+
+/* Beside '2,5', the point of '1.250' would separate thousands. */
+static inline bool has_doubtful_point(Value numeral) {
+  while (is_space((char)numeral.bytes[numeral.size - 1]))
+    numeral.size--;
+  return numeral.size > 4 && numeral.bytes[numeral.size - 4] == '.';
+}
+
 /* Gives a number or NULL; or, if it then holds_text, a value for idemp_group_hold. */
-int idemp_group_read(Group *group, GroupReader *reader, sqlite3_value *argument, Value *value);
+static inline int read_in_group(Group *group, GroupReader *reader, sqlite3_value *argument,
+                                Value *value) {
+  int rc = fetch_value(&group->call, argument, SQLITE_UTF8, value);
+  Value written = *value;
+  if (rc == SQLITE_OK && !reader->holds_text)
+    rc = read_number(&group->call, value, argument);
+  if (rc != SQLITE_OK || value->type == SQLITE_NULL)
+    return rc;
+  if (has_bytes(*value))
+    return idemp_group_note(group, reader, *value);
+  reader->has_doubtful_point |= written.type == SQLITE_TEXT && has_doubtful_point(written);
+  if (!reader->first_number.type) {
+    reader->first_number = *value;
+    reader->first_number_row = group->rows;
+    reader->needs_judging = true;
+  }
+  return SQLITE_OK;
+}
 
 /* Appends the current row's value. NULLs stand for the rows left out, so that messages count right.
  */
@@ -28,6 +56,6 @@ int idemp_group_hold(Group *group, Column *column, Value written);
  * Turns what was held into numbers, or into text that sorts as BINARY does; or refuses. That is in
  * the database's encoding if more is to follow.
  */
-int idemp_group_settle(Group *group, Column *column, bool has_more);
+int idemp_group_settle(Group *group, const GroupReader *reader, Column *column, bool has_more);
 
 #endif

@@ -47,9 +47,17 @@ int idemp_population_frame(Call *call, Population *population, Tracking tracking
 }
 
 int idemp_population_sort(Call *call, Population *population) {
-  return population->column.keys.count > 1
-             ? idemp_column_sort(call, &population->column, direction_of(false))
-             : SQLITE_OK;
+  Column *column = &population->column;
+  if (column->keys.count < 2)
+    return SQLITE_OK;
+  return column->form == CELL_KEYS
+             ? idemp_column_order(call, column, direction_of(false), &population->order)
+             : idemp_column_sort(call, column, direction_of(false));
+}
+
+static inline bool is_new_value(const Population *sorted, size_t place) {
+  return sorted->order ? begins_class(sorted->order[place])
+                       : starts_run(&sorted->column.keys, place);
 }
 
 size_t idemp_population_count_distinct(const Population *sorted) {
@@ -57,10 +65,10 @@ size_t idemp_population_count_distinct(const Population *sorted) {
     return sorted->frame->distinct_count;
   if (sorted->only.type)
     return 1;
-  const Column column = sorted->column;
+  const Population copy = *sorted;
   size_t distinct = 0;
-  for (size_t place = 0; place < column.keys.count; place++)
-    distinct += starts_class(&column, place);
+  for (size_t place = 0; place < copy.column.keys.count; place++)
+    distinct += is_new_value(&copy, place);
   return distinct;
 }
 
@@ -71,7 +79,7 @@ Value idemp_population_mode(const Population *sorted) {
   size_t longest = 0;
   size_t mode_place = 0;
   for (size_t place = 0, length = 0; place < sorted->column.keys.count; place++) {
-    length = starts_class(&sorted->column, place) ? 1 : length + 1;
+    length = is_new_value(sorted, place) ? 1 : length + 1;
     if (length > longest) {
       longest = length;
       mode_place = place;
@@ -86,5 +94,6 @@ void idemp_population_free(Population *population) {
     sqlite3_free(population->frame);
   } else if (!population->only.type) {
     idemp_column_free(&population->column);
+    sqlite3_free(population->order);
   }
 }

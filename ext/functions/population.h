@@ -7,11 +7,13 @@
 #define IDEMP_FUNCTIONS_POPULATION_H
 
 #include "functions/frame.h"
+#include "sort/rank.h"
 
-/* All zeros is an empty one. At most one member is in use. */
+/* All zeros is an empty one. Its values are in `only`, in `column` or in `frame`. */
 typedef struct {
   Value only; /* a first number, so that a group of one allocates nothing; else its type is 0 */
   Column column;
+  int64_t *order; /* of a sorted column of cells, which stay where they are; else NULL */
   Frame *frame;
 } Population;
 
@@ -33,9 +35,10 @@ int idemp_population_frame(Call *call, Population *population, Tracking tracking
 int idemp_population_sort(Call *call, Population *population);
 
 static inline Value population_at(const Population *sorted, size_t place) {
-  return sorted->frame       ? idemp_frame_at(sorted->frame, place)
-         : sorted->only.type ? sorted->only
-                             : value_at(&sorted->column, place);
+  return sorted->frame ? idemp_frame_at(sorted->frame, place)
+         : sorted->only.type
+             ? sorted->only
+             : value_at(&sorted->column, sorted->order ? row_of(sorted->order[place]) : place);
 }
 
 /* The nearest REAL to a number. */

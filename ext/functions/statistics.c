@@ -8,19 +8,20 @@
 #include <math.h>
 
 typedef struct {
-  Group group;
-  Population population;
-  Fractions fractions;
-  GroupReader reader;
-  WindowReader *window_reader; /* once a frame has met text */
-} StatisticGroup;
-
-typedef struct {
   /* Never asked of an empty population, unless it counts. */
   Value (*of)(const Population *sorted, double fraction);
   Tracking tracking;
   bool takes_text;
 } Statistic;
+
+typedef struct {
+  Group group;
+  const Statistic *statistic;
+  Population population;
+  Fractions fractions;
+  GroupReader reader;
+  WindowReader *window_reader; /* once a frame has met text */
+} StatisticGroup;
 
 /* ---- Definitions ---- */
 
@@ -83,7 +84,7 @@ static int result_for_each_fraction(sqlite3_context *context, StatisticGroup *so
   int rc = SQLITE_OK;
   for (size_t i = 0; i < fractions->count && rc == SQLITE_OK; i++)
     rc = append_value(call, &list.values,
-                      statistic_of(context)->of(&sorted->population, fractions->each[i]));
+                      sorted->statistic->of(&sorted->population, fractions->each[i]));
   if (rc == SQLITE_OK)
     rc = idemp_list_result(call, context, &list, JSON_LIST);
   idemp_list_free(&list);
@@ -96,18 +97,17 @@ static int result_statistic(sqlite3_context *context, StatisticGroup *sorted) {
   else if (sorted->fractions.list)
     return result_for_each_fraction(context, sorted);
   else
-    result_value(context, statistic_of(context)->of(&sorted->population, sorted->fractions.only));
+    result_value(context, sorted->statistic->of(&sorted->population, sorted->fractions.only));
   return SQLITE_OK;
 }
 
 /* ---- Reading ---- */
 
-static int read_row_value(sqlite3_context *context, StatisticGroup *state, sqlite3_value *argument,
-                          Value *value) {
+static int read_row_value(StatisticGroup *state, sqlite3_value *argument, Value *value) {
   Group *group = &state->group;
-  if (!statistic_of(context)->takes_text)
+  if (!state->statistic->takes_text)
     return read_argument(group, argument, value);
-  int rc = idemp_group_read(group, &state->reader, argument, value);
+  int rc = read_in_group(group, &state->reader, argument, value);
   if (rc != SQLITE_OK || !state->reader.holds_text || !state->population.frame)
     return rc;
   if (!state->window_reader)
@@ -115,15 +115,19 @@ static int read_row_value(sqlite3_context *context, StatisticGroup *state, sqlit
   return rc == SQLITE_OK ? idemp_window_read(group, state->window_reader, value) : rc;
 }
 
-static int add_row(sqlite3_context *context, StatisticGroup *state, int argc,
-                   sqlite3_value **argv) {
+static int add_row(StatisticGroup *state, int argc, sqlite3_value **argv) {
   Group *group = &state->group;
   Value value;
   int rc = argc == 2 ? idemp_fractions_read(group, &state->fractions, argv[1]) : SQLITE_OK;
   if (rc == SQLITE_OK)
-    rc = read_row_value(context, state, argv[0], &value);
+    rc = read_row_value(state, argv[0], &value);
   if (rc != SQLITE_OK || value.type == SQLITE_NULL)
     return rc;
+  int64_t key = 0;
+  if (is_plain(&state->population.column, value, &key)) {
+    put_key(&state->population.column.keys, key);
+    return SQLITE_OK;
+  }
   if (!state->reader.holds_text || state->population.frame)
     return idemp_population_add(&group->call, &state->population, value);
   Column *column;
@@ -137,15 +141,22 @@ static int settle_text(StatisticGroup *state, bool is_window) {
   Column *held = &state->population.column;
   int rc = is_window ? idemp_window_reader_begin(&state->group, &state->reader, held,
                                                  &state->window_reader)
-                     : idemp_group_settle(&state->group, held, false);
+                     : idemp_group_settle(&state->group, &state->reader, held, false);
   idemp_keys_drop_nulls(&held->keys);
   return rc;
 }
 
 /* ---- Callbacks ---- */
 
-static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
+static inline StatisticGroup *begin_statistic_step(sqlite3_context *context) {
   StatisticGroup *state = begin_step(context, sizeof *state);
+  if (state && !state->statistic)
+    state->statistic = statistic_of(context);
+  return state;
+}
+
+static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
+  StatisticGroup *state = begin_statistic_step(context);
   if (!state)
     return;
   Column *column = &state->population.column;
@@ -154,15 +165,15 @@ static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **a
       (argc == 1 || repeats_fractions(&state->fractions, argv[1])))
     put_key(&column->keys, key);
   else
-    end_step(context, &state->group, add_row(context, state, argc, argv));
+    end_step(context, &state->group, add_row(state, argc, argv));
 }
 
-static int become_window(sqlite3_context *context, StatisticGroup *state) {
+static int become_window(StatisticGroup *state) {
   if (state->population.frame)
     return SQLITE_OK;
   int rc = settle_text(state, true);
   return rc == SQLITE_OK ? idemp_population_frame(&state->group.call, &state->population,
-                                                  statistic_of(context)->tracking)
+                                                  state->statistic->tracking)
                          : rc;
 }
 
@@ -170,12 +181,12 @@ static int become_window(sqlite3_context *context, StatisticGroup *state) {
 static void statistic_inverse(sqlite3_context *context, int argc, sqlite3_value **argv) {
   (void)argc;
   StatisticGroup *state = sqlite3_aggregate_context(context, 0);
-  if (!state && !(state = begin_step(context, sizeof *state)))
+  if (!state && !(state = begin_statistic_step(context)))
     return;
   Value value;
-  int rc = become_window(context, state);
+  int rc = become_window(state);
   if (rc == SQLITE_OK)
-    rc = read_row_value(context, state, argv[0], &value);
+    rc = read_row_value(state, argv[0], &value);
   if (rc == SQLITE_OK && value.type != SQLITE_NULL)
     rc = idemp_frame_remove(&state->group.call, state->population.frame, value);
   end_step(context, &state->group, rc);
@@ -187,7 +198,7 @@ static void statistic_value(sqlite3_context *context) {
     result_of_no_values(context);
     return;
   }
-  int rc = become_window(context, state);
+  int rc = become_window(state);
   end_step(context, &state->group, rc == SQLITE_OK ? result_statistic(context, state) : rc);
 }
 

@@ -47,7 +47,7 @@ int idemp_window_reader_begin(Group *group, const GroupReader *before, Column *h
   }
   reader->has_values = reader->kind.categories != 0;
   reader->notation = idemp_kind_notation(&reader->kind);
-  return rc == SQLITE_OK ? idemp_group_settle(group, held, true) : rc;
+  return rc == SQLITE_OK ? idemp_group_settle(group, before, held, true) : rc;
 }
 
 /* Whether all that one notation has read, with no objection, reads the same in another. */

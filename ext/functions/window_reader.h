@@ -11,7 +11,7 @@ typedef struct WindowReader WindowReader;
 
 /* Takes over from a reader that holds_text, and settles what it held, which may be nothing. */
 int idemp_window_reader_begin(Group *group, const GroupReader *before, Column *held,
-                              WindowReader **reader);
+                              WindowReader **created);
 
 /* For a value that enters or leaves. Text comes out in the database's encoding, until the next. */
 int idemp_window_read(Group *group, WindowReader *reader, Value *value);

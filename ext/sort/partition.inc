@@ -36,9 +36,9 @@ static void SIZED(form_blocks)(const Sorter *sorter, Key *keys, size_t n, size_t
   for (size_t start = 0; start < n; start += CLASSIFIED_KEYS) {
     const Key *batch = keys + start;
     size_t count = smaller(CLASSIFIED_KEYS, n - start);
-    if (n - start >= 3 * CLASSIFIED_KEYS)
+    if (n - start >= (size_t)3 * CLASSIFIED_KEYS)
       for (size_t line = 0; line < CLASSIFIED_KEYS * sizeof(Key); line += LINE_BYTES)
-        PREFETCH((const char *)(batch + 2 * CLASSIFIED_KEYS) + line);
+        PREFETCH((const char *)(batch + (size_t)2 * CLASSIFIED_KEYS) + line);
     sorter->scans->SIZED(classify)(batch, count, digit.low, digit.high, digit.shift, homes);
     for (size_t i = 0; i < count; i++) {
       size_t bucket = homes[i];
