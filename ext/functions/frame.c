@@ -59,7 +59,7 @@ static int recount(Frame *frame, Item item, int change) {
                    : SQLITE_OK;
 }
 
-static int move_to_tree(Call *call, Frame *frame) {
+static int move_to_multiset(Call *call, Frame *frame) {
   int rc = SQLITE_OK;
   for (size_t place = 0; place < count_reals(&frame->reals) && rc == SQLITE_OK; place++) {
     rc = idemp_multiset_add(&frame->values,
@@ -75,7 +75,7 @@ static int item_of(Call *call, Frame *frame, Value value, Item *item) {
   if (!is_number(value))
     return item_of_text(call, frame, value, item);
   *item = item_of_number(value);
-  return frame->reals.bytes ? move_to_tree(call, frame) : SQLITE_OK;
+  return frame->reals.bytes ? move_to_multiset(call, frame) : SQLITE_OK;
 }
 
 /* Whether the array can serve, and if so where the values above this one begin. */
@@ -88,7 +88,7 @@ static inline bool search_array(const Frame *frame, Value value, double *real, s
   return frame->count - *end <= ARRAY_MAX_MOVED && frame->count < ARRAY_MAX_COUNT;
 }
 
-static int add_to_tree(Call *call, Frame *frame, Value value) {
+static int add_to_multiset(Call *call, Frame *frame, Value value) {
   Item item = {0};
   int rc = frame->count == IDEMP_MAX_ROWS ? idemp_refuse_more_rows(call)
                                           : item_of(call, frame, value, &item);
@@ -103,7 +103,7 @@ int idemp_frame_add(Call *call, Frame *frame, Value value) {
   double real;
   size_t end;
   int rc = search_array(frame, value, &real, &end) ? insert_real(&frame->reals, end, real)
-                                                   : add_to_tree(call, frame, value);
+                                                   : add_to_multiset(call, frame, value);
   frame->count++;
   frame->real_count += value.type == SQLITE_FLOAT;
   return rc;
@@ -128,7 +128,7 @@ static int refuse_removal(Call *call) {
                     "a value left the frame that never entered it; compute it in a subquery");
 }
 
-static int remove_from_tree(Call *call, Frame *frame, Value value) {
+static int remove_from_multiset(Call *call, Frame *frame, Value value) {
   if (is_number(value) == (frame->texts != NULL))
     return refuse_removal(call);
   Item item = {0};
@@ -144,7 +144,7 @@ int idemp_frame_remove(Call *call, Frame *frame, Value value) {
   size_t end;
   int rc = SQLITE_OK;
   if (!search_array(frame, value, &real, &end))
-    rc = remove_from_tree(call, frame, value);
+    rc = remove_from_multiset(call, frame, value);
   else if (end > 0 && array_of_reals(&frame->reals)[end - 1] == real)
     remove_real(&frame->reals, end - 1);
   else

@@ -125,7 +125,7 @@ static void sort_by_next_bytes(const StringSort *sort, StringClass *class) {
  */
 static void sort_by_pivot(const StringSort *sort, StringClass class) {
   assert(sort->row_bits + PIVOT_KEY_BITS < 64);
-  String pivot = rest_of(&sort->strings, class, mix_word(class.depth, class.n) % class.n);
+  String pivot = rest_of(&sort->strings, class, (size_t)(mix_word(class.depth, class.n) % class.n));
   for (size_t i = 0; i < class.n; i++) {
     String rest = rest_of(&sort->strings, class, i);
     if (watch_stops(sort->sorter->watch, 1 + smaller(rest.size, pivot.size) / BYTES_A_STEP))
