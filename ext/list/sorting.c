@@ -3,8 +3,8 @@
 #include "list/sort_key.h"
 #include "sort/prefixes.h"
 
-/* The strings of fewer rows are found in the cache. */
-enum { PREFIXES_MIN_ROWS = 1 << 16 };
+/* Less text than this is found in the cache, where prefix keys would only cost memory. */
+enum { PREFIXES_MIN_BYTES = 8 << 20 };
 
 /* A Sorter with scratch from SQLite, which stops when its call is interrupted. */
 typedef struct {
@@ -67,7 +67,7 @@ static int then_by_cells(Sorter *sorter, const Column *column, bool descending, 
   size_t n = column->keys.count;
   Strings cells = {column->cells.bytes + column->keys.base, column->keys.data, descending};
   bool is_settled = false;
-  if (breaks_ties && n >= PREFIXES_MIN_ROWS && mostly_ties(order, n)) {
+  if (breaks_ties && column->cells.size >= PREFIXES_MIN_BYTES && mostly_ties(order, n)) {
     int64_t *prefixes = idemp_allocate_filled_array(n, sizeof *prefixes);
     if (!prefixes)
       return SQLITE_NOMEM;

@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-/* Enough for ties to be broken by prefixes. */
-enum { ROWS = 66000 };
+/* Enough text for ties to be broken by prefixes. */
+enum { ROWS = 5000, PADDING = 1800 };
 
 static double scale_of(double low, double middle, double high) {
   int64_t keys[] = {key_of_real(middle), key_of_real(low), key_of_real(high)};
@@ -36,9 +36,9 @@ static void test_prefix_keys(void) {
   CHECK(keys[2] < keys[3] && keys[3] == keys[4] && keys[4] < keys[0]);
 }
 
-static void expect_order(sqlite3 *db, const char *order, const char *rows) {
-  expect_identical(db, sql("SELECT id, rank FROM idemp_rank('%s', %Q)", rows, order),
-                   sql("SELECT id, rank() OVER (ORDER BY %s) FROM %s ORDER BY 2, 1", order, rows));
+static void expect_order(sqlite3 *db, const char *order) {
+  expect_identical(db, sql("SELECT id, rank FROM idemp_rank('t', %Q)", order),
+                   sql("SELECT id, rank() OVER (ORDER BY %s) FROM t ORDER BY 2, 1", order));
 }
 
 /* The prefixes are the second array of 8 bytes a row, after the order. */
@@ -65,15 +65,14 @@ int main(void) {
   run(db, sql("CREATE TABLE t(id INTEGER PRIMARY KEY, few, price, near, short, long);"
               "WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s LIMIT %d) "
               "INSERT INTO t SELECT i, i %% 7, nullif(i * 7919 %% 901 - 400, 3) / 100.0, "
-              "i %% 9 * 0.1, 'team ' || nullif(i * 31 %% 5003, 9), "
-              "char(65 + i %% 3 * 16) || ' and so on ' || (i * 31 %% 5003) FROM s;"
-              "CREATE TABLE some AS SELECT * FROM t LIMIT 3000",
-              ROWS));
-  expect_order(db, "price", "some");
-  expect_order(db, "few, price DESC", "some");
-  expect_order(db, "near DESC", "some");
-  expect_order(db, "few, short DESC", "t");
-  expect_order(db, "few DESC, long COLLATE NOCASE", "t");
+              "i %% 9 * 0.1, 'n' || hex(zeroblob(%d)) || nullif(i * 31 %% 1009, 9), "
+              "char(65 + i %% 3 * 16) || hex(zeroblob(%d)) || (i * 31 %% 1009) FROM s",
+              ROWS, PADDING / 2, PADDING / 2));
+  expect_order(db, "price");
+  expect_order(db, "few, price DESC");
+  expect_order(db, "near DESC");
+  expect_order(db, "few, short DESC");
+  expect_order(db, "few DESC, long COLLATE NOCASE");
   test_no_memory_for_prefixes(db);
   close_db(db);
   return 0;
