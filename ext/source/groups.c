@@ -9,7 +9,7 @@
 enum {
   FIRST_SLOT_COUNT = 64,
   /* Values that collide evict each other, so they get ample room, within the cache. */
-  RECENT_VALUES_A_SLOT = 2,
+  RECENT_VALUES_A_SLOT = 4,
   MAX_RECENT_VALUES = 8192,
 };
 
@@ -21,8 +21,9 @@ typedef struct {
 static int double_slots(Groups *groups) {
   size_t slot_count = groups->slots ? 2 * groups->slot_count : FIRST_SLOT_COUNT;
   sqlite3_free(groups->recent);
-  groups->recent_count = smaller(RECENT_VALUES_A_SLOT * slot_count, MAX_RECENT_VALUES);
-  groups->recent = allocate_zeroed(groups->recent_count * sizeof(RecentValue));
+  size_t recent_count = smaller(RECENT_VALUES_A_SLOT * slot_count, MAX_RECENT_VALUES);
+  groups->recent_shift = 64 - bit_width(recent_count - 1);
+  groups->recent = allocate_zeroed(recent_count * sizeof(RecentValue));
   GroupSlot *slots = groups->recent ? allocate_zeroed(slot_count * sizeof(GroupSlot)) : NULL;
   if (!slots)
     return SQLITE_NOMEM;
@@ -149,9 +150,10 @@ static inline bool may_be_recent(const Value *values, int count) {
 
 /* A value that is evicted from its slot moves to the other of the pair. */
 static inline size_t recent_slot(const Groups *groups, const RecentValue *value) {
-  const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-  uint64_t hash = mix_word(value->words[0] * golden_ratio, value->words[1]) * golden_ratio;
-  return (size_t)((hash >> 32) * groups->recent_count >> 32);
+  /* The two products do not wait for each other. */
+  uint64_t hash = value->words[0] * UINT64_C(0x9e3779b97f4a7c15) +
+                  value->words[1] * UINT64_C(0xc2b2ae3d27d4eb4f);
+  return (size_t)(hash >> groups->recent_shift);
 }
 
 static NEVER_INLINED int look_up_group(Call *call, Groups *groups, const Value *values,

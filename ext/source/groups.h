@@ -28,7 +28,7 @@ typedef struct {
   GroupSlot *slots;
   size_t slot_count; /* a power of two */
   RecentValue *recent;
-  size_t recent_count; /* a power of two */
+  unsigned recent_shift; /* which takes a hash to one of those */
   uint32_t count;
   Buffer sort_keys; /* each followed by its length and its group's number */
 } Groups;
