@@ -22,11 +22,11 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
-include(cmake/SQLite.cmake)
-include(cmake/Targets.cmake)
+include(ext/cmake/SQLite.cmake)
+include(ext/cmake/Targets.cmake)
 
 if(PROJECT_IS_TOP_LEVEL)
-  include(cmake/Install.cmake)
+  include(ext/cmake/Install.cmake)
   include(bindings/Embedding.cmake OPTIONAL) # which the Python and Node packages leave out
   find_program(IDEMPERM_SQLITE_SHELL sqlite3)
   if(IDEMPERM_SQLITE_SHELL)

@@ -11,7 +11,7 @@ const NEEDS =
 // npm runs this twice in its clone, so the build folder is kept for the second time.
 const root = path.join(__dirname, "..", "..");
 const folders = [`-DBUILD=${path.join(root, "build-node")}`, `-DOUT=${path.dirname(modulePath)}`];
-const { error, status } = spawnSync("cmake", [...folders, "-P", "cmake/Module.cmake"], {
+const { error, status } = spawnSync("cmake", [...folders, "-P", "ext/cmake/Module.cmake"], {
   cwd: root,
   stdio: ["ignore", 2, 2], // `npm pack` prints its result on stdout
 });

@@ -46,8 +46,7 @@ function(unpack pattern folder)
   must_run(${ARGN})
 endfunction()
 
-file(COPY "${SOURCE}/CMakeLists.txt" "${SOURCE}/LICENSE" "${SOURCE}/cmake" "${SOURCE}/ext"
-     DESTINATION "${copy}")
+file(COPY "${SOURCE}/CMakeLists.txt" "${SOURCE}/LICENSE" "${SOURCE}/ext" DESTINATION "${copy}")
 set(directory "${copy}")
 must_run(git init --initial-branch=main)
 must_run(git add .)

@@ -5,7 +5,7 @@ include("${CMAKE_CURRENT_LIST_DIR}/installing.cmake")
 set(labels linux-x64 linux-arm64 win32-x64)
 set(wheel_tags manylinux_2_17_x86_64 manylinux_2_17_aarch64 win_amd64)
 set(stem "${dist}/idemperm-${version}")
-set(label_script -P "${source}/cmake/Label.cmake")
+set(label_script -P "${here}/label.cmake")
 
 set(directory "${dist}")
 must_run(sha256sum --check SHA256SUMS)

@@ -19,7 +19,7 @@ file(GLOB_RECURSE amalgamated CONFIGURE_DEPENDS ext/*)
 add_custom_command(OUTPUT "${amalgamation}/idemperm.c"
   COMMAND ${CMAKE_COMMAND} "-DEXT=${PROJECT_SOURCE_DIR}/ext" "-DVERSION=${PROJECT_VERSION}"
           "-DOUT=${amalgamation}" -P "${CMAKE_CURRENT_LIST_DIR}/Amalgamate.cmake"
-  DEPENDS ${amalgamated} LICENSE cmake/Amalgamate.cmake VERBATIM)
+  DEPENDS ${amalgamated} LICENSE VERBATIM)
 add_custom_target(amalgamation DEPENDS "${amalgamation}/idemperm.c")
 
 set(CPACK_GENERATOR TGZ)
