@@ -1,4 +1,4 @@
--- The latest row of each device. Year-first times sort as text, so they need no conversion.
+-- The latest row of each device.
 CREATE TABLE readings(device TEXT, taken_at TEXT, celsius REAL);
 INSERT INTO readings VALUES
   ('attic', '2024-03-01 08:00', 14.5), ('cellar', '2024-03-01 08:05', 9.0),

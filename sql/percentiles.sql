@@ -8,3 +8,6 @@ SELECT route,
        idemp_percentile_cont(ms, 0.95) AS p95,
        idemp_percentile_disc(ms, 0.99) AS p99
 FROM requests GROUP BY route;
+
+-- A list of fractions gives a JSON list, from one sort.
+SELECT route, idemp_percentile_disc(ms, '[0.5, 0.95, 0.99]') AS percentiles FROM requests GROUP BY route;

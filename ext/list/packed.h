@@ -1,4 +1,4 @@
-/* The packed forms of lists and rows. Users store them, so docs/packed-format.md is a promise. */
+/* Packed lists and rows. Users store them, so docs/maintainers/packed-format.md is a promise. */
 #ifndef IDEMP_LIST_PACKED_H
 #define IDEMP_LIST_PACKED_H
 

@@ -1,5 +1,5 @@
 /*
- * A node of a counted B+ tree, as it is stored. docs/ranking-format.md is the promise.
+ * A stored node of a counted B+ tree. docs/maintainers/ranking-format.md is the promise.
  *
  *   8  checksum of all that follows, seeded with the node's id
  *   1  level: 0 for a leaf

@@ -36,6 +36,17 @@ macro(find_example path heading language)
   endif()
 endmacro()
 
+# Sets `directory` to a stand-in for the project's root, with sql/ and with MODULE in build/.
+function(enter_root name)
+  set(root "${CMAKE_CURRENT_BINARY_DIR}/${name}.root")
+  file(REMOVE_RECURSE "${root}")
+  file(COPY "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../../sql" DESTINATION "${root}")
+  file(COPY "${MODULE}" DESTINATION "${root}/build")
+  get_filename_component(file "${MODULE}" NAME)
+  set(MODULE "${root}/build/${file}" PARENT_SCOPE)
+  set(directory "${root}" PARENT_SCOPE)
+endfunction()
+
 # Runs a command in the variable `directory`, and sets `output`. It must succeed.
 function(must_run)
   execute_process(COMMAND ${ARGN} WORKING_DIRECTORY "${directory}" RESULT_VARIABLE status

@@ -1,4 +1,4 @@
-# Runs all the SQL examples of PAGE in one shell, in the module's folder.
+# Runs all the SQL examples of PAGE in one shell.
 include("${CMAKE_CURRENT_LIST_DIR}/examples.cmake")
 
 file(READ "${PAGE}" page)
@@ -15,7 +15,7 @@ if(script STREQUAL "")
 endif()
 
 get_filename_component(name "${PAGE}" NAME_WE)
-get_filename_component(module_directory "${MODULE}" DIRECTORY)
+enter_root(${name})
 file(WRITE "${CMAKE_CURRENT_BINARY_DIR}/${name}.sql" "${script}")
-run_shell("${CMAKE_CURRENT_BINARY_DIR}/${name}.sql" "${module_directory}" output)
+run_shell("${CMAKE_CURRENT_BINARY_DIR}/${name}.sql" "${directory}" output)
 expect_output("${PAGE}" "${output}" "${expected}")

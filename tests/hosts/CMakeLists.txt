@@ -22,6 +22,15 @@ else()
   idemperm_skip_test(hosts/Python "a python3 that can load extensions")
 endif()
 
+find_program(IDEMPERM_REDIS_SERVER redis-server)
+if(python AND IDEMPERM_REDIS_SERVER)
+  add_test(NAME hosts/Redis COMMAND ${python} "${CMAKE_CURRENT_SOURCE_DIR}/test_redis.py")
+  set_tests_properties(hosts/Redis PROPERTIES TIMEOUT 60 ENVIRONMENT
+    "IDEMPERM_MODULE=$<TARGET_FILE:idemperm>;REDIS_SERVER=${IDEMPERM_REDIS_SERVER}")
+else()
+  idemperm_skip_test(hosts/Redis "redis-server, and a python3 that can load extensions")
+endif()
+
 find_program(IDEMPERM_NODE node)
 set(node_modules "${PROJECT_SOURCE_DIR}/.cache/node/node_modules")
 # better-sqlite3 opens a database only in the Node that it was built for.

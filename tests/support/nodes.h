@@ -1,4 +1,4 @@
-/* Forging a stored ranking's nodes, by what docs/ranking-format.md says of them. */
+/* Forging a stored ranking's nodes, by docs/maintainers/ranking-format.md. */
 #ifndef IDEMP_TESTS_NODES_H
 #define IDEMP_TESTS_NODES_H
 

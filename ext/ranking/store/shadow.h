@@ -1,4 +1,4 @@
-/* The shadow tables in which a ranking is stored. docs/ranking-format.md is the promise. */
+/* The shadow tables that store a ranking. docs/maintainers/ranking-format.md is the promise. */
 #ifndef IDEMP_RANKING_STORE_SHADOW_H
 #define IDEMP_RANKING_STORE_SHADOW_H
 
