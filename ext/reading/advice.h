@@ -10,6 +10,9 @@
 /* The SQL that reads `operand` in one of the verdict's notations. From sqlite3_malloc. */
 char *idemp_conversion_sql(const Verdict *verdict, int notation, const char *operand);
 
+/* The SQL that makes a blank NULL, and leaves any other value. It takes the operand twice. */
+#define UNLESS_BLANK "CASE WHEN trim(%s, char(32, 9, 10, 11, 12, 13)) <> '' THEN %s END"
+
 /* As in "'n/a', which is not a number, beside numbers such as 70". */
 void idemp_append_objection(sqlite3_str *text, const Verdict *verdict);
 

@@ -69,8 +69,10 @@ static void note_date(ColumnKind *kind, const Cell *cell, RowMark row) {
 
 void idemp_kind_note(ColumnKind *kind, const Cell *cell, RowMark row) {
   CellCategory category = cell->category;
-  if (category == BLANK_CELL)
+  if (category == BLANK_CELL) {
+    kind->has_blank |= cell->written.type == SQLITE_TEXT;
     return;
+  }
   kind->counts[category]++;
   kind->categories |= 1U << category;
   sample_if(true, &kind->firsts[category], cell, row);

@@ -68,6 +68,7 @@ typedef struct {
   Family labelled;
   Family dates;
   Sample stored_real; /* with a fraction */
+  bool has_blank;     /* text, in a column that has no plain number before it */
   bool has_offset;
   int offset;
   Sample other_offset;

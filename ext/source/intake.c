@@ -243,7 +243,8 @@ static inline int take_plain_row(Scan *scan, sqlite3_value **arguments, bool is_
   Intake *intake = (Intake *)scan;
   Rows *rows = intake->rows;
   int64_t key = 0;
-  if ((has_id && sqlite3_value_type(arguments[is_grouped + 1]) != SQLITE_INTEGER) ||
+  if ((has_id && !intake->id_is_rowid &&
+       sqlite3_value_type(arguments[is_grouped + 1]) != SQLITE_INTEGER) ||
       !fetch_first_key(intake, arguments[is_grouped], &key))
     return idemp_scan_fetch(scan, arguments);
 
@@ -439,6 +440,7 @@ int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *row
                         .take_row = take_row};
   intake->rows = rows;
   intake->id_column = wanted.id_column;
+  intake->id_is_rowid = relation->kind == A_TABLE && wanted.id_column >= relation->declared_count;
   intake->pruner = idemp_pruner(wanted.top);
 
   int rc = begin_intake(intake);

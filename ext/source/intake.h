@@ -35,6 +35,7 @@ typedef struct {
   Scan scan;
   Rows *rows;
   int id_column;
+  bool id_is_rowid; /* and so an integer in every row, if it is in the first */
   bool ignores_nulls;
   Pruner pruner;
   Groups groups;

@@ -37,26 +37,41 @@ static int note_own_collation(const Intake *intake, Term *term) {
   return rc == SQLITE_ERROR ? SQLITE_OK : rc;
 }
 
+/* Packed rows have the column's collation named in the order, under which a blank is not NULL. */
+static int keep_text_term(TermOffer *offer, int i, const char *operand) {
+  const Intake *intake = offer->intake;
+  Term *term = &offer->order.terms[i];
+  int rc = note_own_collation(intake, term);
+  if (rc != SQLITE_OK || term->collation == COLLATE_BINARY || !intake->readers[i].kind.has_blank ||
+      intake->scan.relation->view_schema)
+    return rc;
+  offer->expressions[i] = sqlite3_mprintf(UNLESS_BLANK, operand, operand);
+  return offer->expressions[i] ? SQLITE_OK : SQLITE_NOMEM;
+}
+
 /* An offer must work, so it mends each term that would be refused. */
 static int mend_term(TermOffer *offer, int i, int asked) {
   const Intake *intake = offer->intake;
-  const TermReader *reader = &intake->readers[i];
+  const Verdict *verdict = &intake->readers[i].verdict;
   Term *term = &offer->order.terms[i];
-  if (reader->verdict.objection == NO_OBJECTION) {
-    bool is_text =
-        reader->verdict.notation_count == 0 && reader->kind.categories > 1U << NUMBER_CELL;
-    return is_text ? note_own_collation(intake, term) : SQLITE_OK;
-  }
-  int notation = choose_notation(&reader->verdict, asked, i == offer->refused_term);
-  term->is_collated = notation == AS_COLLATED;
+  bool is_refused = verdict->objection != NO_OBJECTION;
+  bool is_text =
+      verdict->notation_count == 0 && intake->readers[i].kind.categories > 1U << NUMBER_CELL;
+  if (!is_refused && !is_text)
+    return SQLITE_OK;
+  int notation = choose_notation(verdict, asked, i == offer->refused_term);
+  term->is_collated = is_refused && notation == AS_COLLATED;
   if (term->is_collated)
     return note_own_collation(intake, term);
-  char *operand = idemp_sql_name(
-      idemp_source_name((Reading){intake->scan.relation, &offer->order, NO_COLUMN}, term->column));
-  offer->expressions[i] =
-      operand ? idemp_conversion_sql(&reader->verdict, notation, operand) : NULL;
+  Reading reading = {intake->scan.relation, &offer->order, NO_COLUMN};
+  char *operand = idemp_sql_name(idemp_source_name(reading, term->column));
+  int rc = SQLITE_NOMEM;
+  if (operand && !is_refused)
+    rc = keep_text_term(offer, i, operand);
+  else if (operand && (offer->expressions[i] = idemp_conversion_sql(verdict, notation, operand)))
+    rc = SQLITE_OK;
   sqlite3_free(operand);
-  return offer->expressions[i] ? SQLITE_OK : SQLITE_NOMEM;
+  return rc;
 }
 
 static char *offer_for_terms(void *context, int notation) {

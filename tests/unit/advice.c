@@ -108,6 +108,7 @@ static void test_dates_in_an_aggregate(sqlite3 *db) {
   const char *x = advice_of(db, "SELECT idemp_median(x) FROM t", "for the value, write ");
   expect_rows(db, sql("SELECT datetime(idemp_median(%s)), idemp_count_distinct(%s) FROM t", x, x),
               "2001-01-31 00:00:00|3");
+  expect_error(db, "SELECT idemp_median('2001-01-31')", SQLITE_ERROR, "julianday(idemp_date(x))");
 }
 
 static void test_a_blob(sqlite3 *db) {

@@ -27,7 +27,7 @@ static sqlite3 *open_fixture(const char *encoding) {
       "CREATE TABLE t(k, late, day, iso, word COLLATE NOCASE, units, stray); INSERT INTO t VALUES "
       "(1, '2.000', '1/2/2001', '2001-01-31', '50%', '$5', '7'),"
       "(2, '87,25', '2/1/2001', '2001-02-01', 'a;b', '€7', '8'),"
-      "(3, '1', '', '2001-01-31 09:05', 'c', '$5', 'n/a');"
+      "(3, '1', '', '2001-01-31 09:05', 'c', '$5', 'n/a'), (4, 1, '', '', ' ', '', '');"
       "CREATE VIRTUAL TABLE ranked USING idemp_rank_view(t, 'stray');"
       "CREATE TABLE imported AS SELECT k AS id, day, units FROM t;"
       "CREATE TABLE keyed(k INTEGER PRIMARY KEY, day, x);"

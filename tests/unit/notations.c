@@ -165,6 +165,19 @@ static void test_rows_that_are_left_out(sqlite3 *db) {
   expect_rows(db, "SELECT id FROM idemp_rank('t', 'g IGNORE NULLS, x')", "1 4 5");
   expect_rows(db, "SELECT id FROM idemp_rank('t', 'WHERE g = 1 ORDER BY x')", "1 4 5");
   expect_rows(db, "SELECT value FROM idemp_rank('t', 'WHERE id < 4 ORDER BY x')", "7 8 50");
+  const char *packed =
+      "SELECT value FROM idemp_sort((SELECT idemp_rows('k', id, 'x', x) FROM t), %Q)";
+  expect_rows(db, sql(packed, "WHERE k > 2 ORDER BY x"), "8% a b");
+  expect_rows(db, sql(packed, "WHERE k < 4 ORDER BY x"), "7 8 50");
+}
+
+/* A scan that is cut short must not disturb the statement that it runs in. */
+static void test_within_a_write(sqlite3 *db) {
+  run(db, "DELETE FROM t; INSERT INTO t(x) VALUES ('2.000'), ('87,25'), ('3');"
+          "UPDATE t SET g = (SELECT rank FROM idemp_rank('t', 'x') AS r WHERE r.id = t.id);"
+          "BEGIN; INSERT INTO t(x) VALUES ('1'); INSERT INTO t(g) SELECT -value FROM "
+          "idemp_sort('t', 'x') WHERE pos = 4; COMMIT");
+  expect_rows(db, "SELECT g FROM t", "3 2 1 NULL -2000.0");
 }
 
 static void count_calls(sqlite3_context *context, int argc, sqlite3_value **argv) {
@@ -199,6 +212,7 @@ int main(void) {
     test_each_kind_of_column(db, "DESC");
     test_a_late_cell(db);
     test_rows_that_are_left_out(db);
+    test_within_a_write(db);
     test_how_often_a_view_is_read(db);
     close_db(db);
   }

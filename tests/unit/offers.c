@@ -151,6 +151,24 @@ static void test_several_refused_terms(sqlite3 *db) {
     expect_rows(db, sql("SELECT id FROM %s", offers.text[i]), orders[i]);
 }
 
+static int compare_sizes(void *context, int a_size, const void *a, int b_size, const void *b) {
+  (void)context, (void)a, (void)b;
+  return a_size - b_size;
+}
+
+static void test_collations_of_the_source(sqlite3 *db) {
+  sqlite3_create_collation(db, "sizes", SQLITE_UTF8, NULL, compare_sizes);
+  run(db, "CREATE TABLE named(name COLLATE NOCASE, x COLLATE sizes);"
+          "INSERT INTO named VALUES (' ', 1), ('B', 3), ('a', 'n/a'), ('b', '2');"
+          "CREATE VIRTUAL TABLE temp.by_name USING idemp_rank_view(named, 'name NULLS LAST, x')");
+  Offers offers =
+      offers_of(db, "SELECT * FROM idemp_rank('named', 'name NULLS LAST, x')", "write ");
+  expect_rows(db, sql("SELECT id FROM %s", offers.text[0]), "3 4 2 1");
+  expect_rows(db, sql("SELECT id FROM %s", offers.text[1]), "3 2 4 1");
+  run(db, offers_of(db, "SELECT * FROM by_name", "write ").text[0]);
+  expect_rows(db, "SELECT value FROM idemp_sort('temp.named_to_rank', 'x')", "NULL 1 2 3");
+}
+
 static void test_groups(sqlite3 *db) {
   run(db, "CREATE TABLE sales(shop, price); INSERT INTO sales VALUES ('a', '$95'), ('a', '$1,200'),"
           "('A', '$7'), ('b', '$300'); CREATE VIRTUAL TABLE best USING idemp_rank_view(sales, "
@@ -188,7 +206,7 @@ static void test_stored_rankings(sqlite3 *db) {
 
 static void test_tables_as_imported(void) {
   static const char *const cases[][5] = {
-      {"(\"full name\" TEXT, \" points \" TEXT, zip TEXT)",
+      {"(\"full name\" TEXT, \"\ufeff points\u00a0\" TEXT, zip TEXT)",
        "('ada', '9', '00501'), ('bo', '1,000,000', '7'), ('cy', '', '8')", "points DESC",
        "SELECT id, b.points, zip FROM board AS b JOIN t_keyed USING (id) ORDER BY rank",
        "2|1000000|7 1|9|00501 3|NULL|8"},
@@ -218,6 +236,7 @@ int main(void) {
   sqlite3 *db = open_db(":memory:");
   test_generated_columns(db);
   test_several_refused_terms(db);
+  test_collations_of_the_source(db);
   test_groups(db);
   test_stored_rankings(db);
   close_db(db);

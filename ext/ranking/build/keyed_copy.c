@@ -145,10 +145,7 @@ static int copy_values(KeyedCopy *copy, int column, const char *operand) {
   if (term && verdict->notation_count > 0 && !verdict->is_mostly_text)
     return copy_converted(copy, operand);
   bool is_text = term && verdict->objection == NO_OBJECTION;
-  sqlite3_str_appendf(copy->values,
-                      is_text ? "CASE WHEN trim(%s, char(32, 9, 10, 11, 12, 13)) <> '' THEN %s END"
-                              : "%s",
-                      operand, operand);
+  sqlite3_str_appendf(copy->values, is_text ? UNLESS_BLANK : "%s", operand, operand);
   int rc = term && !is_text ? copy_as_collated(copy, term, operand) : SQLITE_OK;
   return rc == SQLITE_OK ? append_declared_type(copy, copy->table->columns[column]) : rc;
 }
