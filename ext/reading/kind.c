@@ -88,7 +88,7 @@ static bool is_familiar_iso(const ColumnKind *kind, Value text) {
   const char *at = (const char *)text.bytes;
   if (text.size < 10 || !is_digit(at[0]) || at[4] != '-' || at[7] != '-' || !is_digit(at[9]))
     return false;
-  if (text.size == 10 || text.size < 16 || at[13] != ':')
+  if (text.size < 16 || at[13] != ':')
     return text.size == 10;
   size_t size = text.size - (at[text.size - 1] == 'Z' && kind->has_offset && kind->offset == 0);
   size_t i = 16;
@@ -231,7 +231,7 @@ static Verdict judge_unmixed(const ColumnKind *kind, const unsigned sides[SIDES]
     return judge_amounts(kind, sides[AMOUNTS]);
   if (has_misplaced_dates(kind))
     return judge_dates(kind);
-  Verdict verdict = {NO_OBJECTION};
+  Verdict verdict = {.objection = NO_OBJECTION};
   if (has_category(kind, BLOB_CELL))
     object(&verdict, NOT_A_VALUE, &kind->firsts[BLOB_CELL], NULL);
   return verdict;
@@ -262,7 +262,7 @@ Verdict idemp_kind_verdict(const ColumnKind *kind, const int64_t distinct[SIDES]
     return judge_unmixed(kind, sides);
   bool is_mostly_text = distinct[OTHER_VALUES] > distinct[AMOUNTS] + distinct[DATES];
   if (is_mostly_text && !cannot_be_text(kind))
-    return (Verdict){NO_OBJECTION};
+    return (Verdict){.objection = NO_OBJECTION};
 
   bool has_dates = sides[DATES] && (!sides[AMOUNTS] || distinct[DATES] >= distinct[AMOUNTS]);
   Verdict verdict = has_dates ? judge_dates(kind) : judge_amounts(kind, sides[AMOUNTS]);

@@ -1,24 +1,6 @@
 #include "source/intake.h"
 
 #include "source/collation.h"
-#include "source/tally.h"
-
-#include <assert.h>
-
-static int leaves_out(const Scan *scan, const Value *values, bool *left_out) {
-  const Order *order = &((const Intake *)scan)->rows->order;
-  for (int i = 0; i < order->term_count && !*left_out; i++) {
-    Value value = values[order->partition_count + i];
-    if (order->terms[i].direction.nulls != NULLS_IGNORED)
-      continue;
-    bool may_be_blank = value.type == SQLITE_TEXT && !order->terms[i].is_collated;
-    int rc = may_be_blank ? convert_text(scan->call, &value, SQLITE_UTF8) : SQLITE_OK;
-    if (rc != SQLITE_OK)
-      return rc;
-    *left_out = may_be_blank ? is_blank(value) : value.type == SQLITE_NULL;
-  }
-  return SQLITE_OK;
-}
 
 static int take_odd_id(Intake *intake, Value id) {
   int rc = read_number(intake->scan.call, &id, NULL);
@@ -185,7 +167,7 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   Rows *rows = intake->rows;
   int first_term = rows->order.partition_count;
   bool left_out = false;
-  int rc = intake->ignores_nulls ? leaves_out(scan, values, &left_out) : SQLITE_OK;
+  int rc = intake->ignores_nulls ? idemp_intake_leaves_out(scan, values, &left_out) : SQLITE_OK;
   if (rc != SQLITE_OK || left_out)
     return rc;
 
@@ -332,26 +314,6 @@ static int begin_intake(Intake *intake) {
 
 /* ---- Scanning, once or more ---- */
 
-/* For rows that will be refused. The offers must suit all of them. */
-static int note_refused_row(Scan *scan, const Value *values, sqlite3_value **origins) {
-  (void)origins;
-  Intake *intake = (Intake *)scan;
-  const Order *order = &intake->rows->order;
-  bool left_out = false;
-  int rc = leaves_out(scan, values, &left_out);
-  Value id = intake->id_column == NO_COLUMN ? null_value() : values[scan->column_count - 1];
-  RowMark row = {scan->row_number, id.type == SQLITE_INTEGER, id.integer};
-  for (int i = 0; i < order->term_count && rc == SQLITE_OK && !left_out; i++) {
-    Value written = order->terms[i].is_collated ? null_value() : values[order->partition_count + i];
-    Cell cell;
-    if ((rc = convert_text(scan->call, &written, SQLITE_UTF8)) == SQLITE_OK) {
-      idemp_cell_parse(written, &cell);
-      idemp_kind_note(&intake->readers[i].kind, &cell, row);
-    }
-  }
-  return rc;
-}
-
 static void empty_rows(Intake *intake, Top top) {
   Rows *rows = intake->rows;
   for (int i = 0; i < rows->order.term_count; i++) {
@@ -380,7 +342,7 @@ static void begin_rescan(Intake *intake) {
   intake->must_rescan = false;
   for (int i = 0; i < intake->rows->order.term_count; i++) {
     if (intake->readers[i].notation == NO_NOTATION) {
-      scan->take_row = note_refused_row;
+      scan->take_row = idemp_intake_note_row;
       scan->take_plain_row = NULL;
       scan->screen_row = NULL;
     }
@@ -395,36 +357,14 @@ static int scan_until_settled(Intake *intake, Top top) {
     int rc = idemp_scan(scan);
     if (intake->must_rescan)
       rows_seen = scan->row_number;
-    else if (rc != SQLITE_OK || scan->row_number >= rows_seen || scan->take_row == note_refused_row)
+    else if (rc != SQLITE_OK || scan->row_number >= rows_seen ||
+             scan->take_row == idemp_intake_note_row)
       return rc;
     else
       return idemp_fail(scan->call, SQLITE_ERROR,
                         "%s had to be read again, and then gave fewer rows; copy it into a table",
                         scan->relation->name);
   }
-}
-
-/* SQLite has chosen a group's min or max as text, before it could be read in any other way. */
-static bool is_least_or_greatest(const Order *order, int term) {
-  const GroupColumn *column = order->group_columns;
-  Aggregate aggregate = column ? column[order->terms[term].column].aggregate : GROUPED_BY;
-  return aggregate == MIN_OF || aggregate == MAX_OF;
-}
-
-static int judge_terms(Intake *intake) {
-  const Order *order = &intake->rows->order;
-  int rc = SQLITE_OK;
-  for (int i = 0; i < order->term_count && rc == SQLITE_OK; i++) {
-    ScannedColumn column = {&intake->scan, order->partition_count + i, leaves_out};
-    rc = idemp_judge_column(column, &intake->readers[i].kind, &intake->readers[i].verdict);
-    if (is_least_or_greatest(order, i))
-      idemp_kind_insist_on_plain(&intake->readers[i].kind, &intake->readers[i].verdict);
-  }
-  for (int i = 0; i < order->term_count && rc == SQLITE_OK; i++)
-    if (intake->readers[i].verdict.objection != NO_OBJECTION)
-      rc = idemp_intake_refuse_term(intake, i);
-  assert(rc != SQLITE_OK || intake->scan.take_row != note_refused_row);
-  return rc;
 }
 
 int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *rows) {
@@ -450,7 +390,7 @@ int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *row
   if (rc == SQLITE_OK)
     rc = scan_until_settled(intake, wanted.top);
   if (rc == SQLITE_OK)
-    rc = judge_terms(intake);
+    rc = idemp_intake_judge(intake);
   if (rc == SQLITE_OK)
     rc = idemp_finish_pruning(call, &intake->pruner, rows, count_partitions(intake));
   idemp_groups_free(&intake->groups);

@@ -49,6 +49,14 @@ typedef struct {
 /* Reads the columns that rows->order names, and those that are wanted beside them. */
 int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *rows);
 
+/* In judge.c. The scan is an intake's. */
+int idemp_intake_leaves_out(const Scan *scan, const Value *values, bool *left_out);
+/* Takes the place of take_row once the rows are sure to be refused, since offers must suit them
+ * all. */
+int idemp_intake_note_row(Scan *scan, const Value *values, sqlite3_value **origins);
+/* For when the scan has ended. Refuses the first term that has an objection. */
+int idemp_intake_judge(Intake *intake);
+
 /* In refusal.c. */
 int idemp_intake_refuse_term(const Intake *intake, int term);
 int idemp_intake_refuse_id(const Intake *intake, Value id);

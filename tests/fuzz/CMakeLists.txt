@@ -10,7 +10,9 @@ endfunction()
 foreach(name json packed order condition paper)
   idemperm_add_fuzzer(${name} 30000)
 endforeach()
-idemperm_add_fuzzer(figures 10000)
+idemperm_add_fuzzer(columns 3000)
+idemperm_add_fuzzer(figures 200000)
+target_compile_definitions(fuzz_figures PRIVATE SQLITE_CORE)
 idemperm_add_fuzzer(nodes 1000)
 
 # These copies take the place of the library's, so that a few rows make a deep tree of tiny nodes.

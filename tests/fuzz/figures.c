@@ -1,49 +1,63 @@
-/* Any text as a figure and as a date, alone and in a column. Each line is a cell. */
+/* Any text as a figure, a date and a time key. The readers are called directly, for speed. */
 #include "fuzz/fuzz.h"
+#include "list/times.h"
+#include "reading/cell.h"
+#include "reading/decimal.h"
 
 #include <string.h>
 
-static void check_cell(sqlite3 *db) {
-  /* What either gives, it reads back. SQLite's own functions must agree where they can. */
-  expect_rows(db,
-              "SELECT d IS idemp_date(d), m IS idemp_date(m), "
-              "d ISNULL OR substr(d, 1, 8) IN (time(substr(d, 1, 8)), "
-              "substr(date(substr(d, 1, 10), '+0 days'), 1, 8)) OR d < '1600', "
-              "p ISNULL OR c ISNULL OR p = c OR input() GLOB '*[.,][0-9][0-9][0-9]*', "
-              "typeof(p) <> 'integer' OR p = idemp_number(printf('$%,d', p)) "
-              "FROM (SELECT idemp_date(input(), 'DMY') AS d, idemp_date(input(), 'MDY') AS m, "
-              "idemp_number(input()) AS p, idemp_number(input(), ',') AS c)",
-              "1|1|1|1|1");
-  is_accepted(db, "SELECT idemp_date(input())");
-  is_accepted(db, "SELECT idemp_median(input())");
+static bool is_identical(Value a, Value b) {
+  return a.type == b.type && a.size == b.size &&
+         (has_bytes(a) ? memcmp(a.bytes, b.bytes, a.size) == 0 : a.integer == b.integer);
 }
 
-static void store_lines(sqlite3 *db, const char *at, const char *end) {
-  run(db, "CREATE TEMP TABLE IF NOT EXISTS cells(x); DELETE FROM cells");
-  sqlite3_stmt *insert = prepare(db, "INSERT INTO cells VALUES(?)");
-  while (at < end) {
-    const char *line_end = memchr(at, '\n', (size_t)(end - at));
-    int size = (int)((line_end ? line_end : end) - at);
-    sqlite3_bind_text(insert, 1, at, size, SQLITE_STATIC);
-    CHECK(sqlite3_step(insert) == SQLITE_DONE);
-    sqlite3_reset(insert);
-    at = line_end ? line_end + 1 : end;
+/* It agrees with the reader of plain numbers, and the mark matters only where it says so. */
+static void check_figure(Value text) {
+  Figure figure;
+  bool is_figure = idemp_figure_parse(text, &figure);
+  Value plain = idemp_read_exactly(text);
+  CHECK(is_number(plain) == (is_figure && figure.is_plain && !figure.is_long));
+  Value numbers[2] = {null_value(), null_value()};
+  for (DecimalMark mark = DECIMAL_POINT; is_figure && mark <= DECIMAL_COMMA; mark++)
+    if (figure.marks & 1U << mark)
+      numbers[mark] = idemp_figure_number(&figure, mark);
+  CHECK(!is_number(plain) || is_identical(plain, numbers[DECIMAL_POINT]));
+  CHECK(!is_figure || figure.marks != 3 || figure.is_ambiguous ||
+        is_identical(numbers[0], numbers[1]));
+}
+
+/* What it prints is a padded date, which prints the same. */
+static void check_date(Value text) {
+  Date date;
+  if (!idemp_date_parse(text, &date))
+    return;
+  for (DateOrder order = DAY_FIRST; order <= MONTH_FIRST; order++) {
+    if (!(date.orders & 1U << order))
+      continue;
+    char first[ISO_DATE_BYTES];
+    char second[ISO_DATE_BYTES];
+    Value iso = idemp_date_print(&date, order, first);
+    Date again;
+    CHECK(idemp_date_parse(iso, &again) && again.is_padded && again.orders == 3);
+    CHECK(is_identical(iso, idemp_date_print(&again, DAY_FIRST, second)));
   }
-  sqlite3_finalize(insert);
+}
+
+static void check_cell(Value text) {
+  check_figure(text);
+  check_date(text);
+  Cell cell;
+  idemp_cell_parse(text, &cell);
+  bool is_word = idemp_is_word(text);
+  CHECK(cell.category == WORD_CELL ? is_word : !is_word || cell.category != NUMBER_CELL);
+  TimeShape shape;
+  int64_t key = 0;
+  if (idemp_time_shape_of(text, &shape))
+    CHECK(idemp_key_of_time(&shape, text, &key) &&
+          is_identical(text, idemp_time_of_key(&shape, key)));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-  sqlite3 *db = connect_with_input(data, size, SQLITE_TEXT);
-  check_cell(db);
-  store_lines(db, (const char *)data, (const char *)data + size);
-  if (!is_accepted(db, "SELECT * FROM idemp_rank('cells', 'x')"))
-    return 0;
-  /* The values rise, and none but a blank is lost. */
-  expect_rows(
-      db,
-      "SELECT count(*) FROM (SELECT id, +value AS v, lag(+value) OVER (ORDER BY row_number) "
-      "AS before FROM idemp_rank('cells', 'x')) JOIN cells ON cells.rowid = id "
-      "WHERE v < before OR v ISNULL AND trim(x, char(32, 9, 11, 12, 13)) <> ''",
-      "0");
+  check_cell(text_value((const char *)data, size));
   return 0;
 }

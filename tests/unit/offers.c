@@ -146,8 +146,8 @@ static void test_several_refused_terms(sqlite3 *db) {
           "('987', '2/1/2001', 'a', '$5'), ('1,295', '2/1/2001', 'b', '$6')");
   Offers offers = offers_of(db, "SELECT * FROM idemp_rank('s', 'a, b, c, d')", "write ");
   static const char *const orders[] = {"3 4 2 1", "1 4 2 3", "1 4 2 3"};
-  CHECK(offers.count == 3);
-  for (int i = 0; i < offers.count; i++)
+  CHECK(offers.count == COUNT_OF(orders));
+  for (size_t i = 0; i < COUNT_OF(orders); i++)
     expect_rows(db, sql("SELECT id FROM %s", offers.text[i]), orders[i]);
 }
 
