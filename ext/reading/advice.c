@@ -84,7 +84,7 @@ static void append_conversions(Refusal *refusal, const Verdict *verdict, Advice 
   }
 }
 
-static void append_collation(Refusal *refusal, Advice advice, bool is_first) {
+static void append_collated_offer(Refusal *refusal, Advice advice, bool is_first) {
   if (!advice.can_collate)
     return;
   sqlite3_str_appendf(refusal->text, "; %sto order it as SQLite does, ", is_first ? "" : "or, ");
@@ -110,10 +110,10 @@ static int refuse_for(Call *call, const Verdict *verdict, const char *cause, Adv
   sqlite3_str_appendf(refusal.text, "%s holds ", advice.subject);
   append_cause(refusal.text, verdict, advice.place, cause);
   if (verdict->is_mostly_text)
-    append_collation(&refusal, advice, true);
+    append_collated_offer(&refusal, advice, true);
   append_conversions(&refusal, verdict, advice);
   if (!verdict->is_mostly_text)
-    append_collation(&refusal, advice, verdict->notation_count == 0);
+    append_collated_offer(&refusal, advice, verdict->notation_count == 0);
   char *message = sqlite3_str_finish(refusal.text);
   int rc =
       message && !refusal.has_failed ? idemp_fail(call, SQLITE_ERROR, "%s", message) : SQLITE_NOMEM;

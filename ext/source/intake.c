@@ -102,7 +102,7 @@ static inline bool is_packed_time(Intake *intake, int i, Value value, int64_t *k
 }
 
 /* Whether a value needs no reading: put_key can take its key. */
-static inline bool has_plain_key(Intake *intake, int i, Value value, int64_t *key) {
+static inline bool needs_no_reading(Intake *intake, int i, Value value, int64_t *key) {
   return intake->readers[i].notation == PLAIN_NOTATION &&
          (is_plain(&intake->rows->terms[i], value, key) || is_packed_time(intake, i, value, key));
 }
@@ -115,7 +115,7 @@ static bool fetch_time_key(Intake *intake, sqlite3_value *argument, int64_t *key
          is_packed_time(intake, 0, text_value(text, (size_t)sqlite3_value_bytes(argument)), key);
 }
 
-/* As has_plain_key, for the first term of a table's row. */
+/* As needs_no_reading, for the first term of a table's row. */
 static inline bool fetch_first_key(Intake *intake, sqlite3_value *argument, int64_t *key) {
   const Column *column = &intake->rows->terms[0];
   return intake->readers[0].notation == PLAIN_NOTATION &&
@@ -179,7 +179,7 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   for (int i = 0; i < rows->order.term_count && rc == SQLITE_OK; i++) {
     Value value = values[first_term + i];
     int64_t key = 0;
-    if (has_plain_key(intake, i, value, &key))
+    if (needs_no_reading(intake, i, value, &key))
       put_key(&rows->terms[i].keys, key);
     else
       rc = take_term(intake, i, value, origins ? origins[first_term + i] : NULL);
