@@ -13,6 +13,7 @@ import sys
 from pathlib import Path
 
 from setuptools import Extension
+from setuptools.command.build import build  # type: ignore[import]
 from setuptools.command.build_ext import build_ext
 from setuptools.command.sdist import sdist
 
@@ -28,11 +29,17 @@ NEEDS = (
 )
 
 
+class BuildApart(build):  # type: ignore[misc]
+    def initialize_options(self) -> None:
+        super().initialize_options()
+        self.build_base = "build-python"  # since build/ is CMake's
+
+
 class BuildModule(build_ext):
     def run(self) -> None:
-        build = Path(self.build_temp).resolve()
+        folder = Path(self.build_temp).resolve()
         package = Path("bindings/python" if self.inplace else self.build_lib, "idemperm").resolve()
-        command = ["cmake", f"-DBUILD={build}", f"-DOUT={package}", "-P", "ext/cmake/Module.cmake"]
+        command = ["cmake", f"-DBUILD={folder}", f"-DOUT={package}", "-P", "ext/cmake/Module.cmake"]
         if "IDEMPERM_PREBUILT" in os.environ:
             shutil.copy(os.environ["IDEMPERM_PREBUILT"], package)
         elif not shutil.which("cmake"):
