@@ -12,6 +12,6 @@
 int idemp_shape_group(Call *call, Order *order, Shape *shape);
 
 /* Parses the order for that. If it has no GROUP BY, or makes no sense, the shape stays. */
-int idemp_shape_group_by(Call *call, const char *order, Shape *shape);
+int idemp_shape_group_by(Call *call, const char *text, Shape *shape);
 
 #endif

@@ -130,7 +130,7 @@ static int take_in_whole_rows(Call *call, const Relation *relation, const Demand
 static int read_if_same(Call *call, const ViewDefinition *view, const Relation *source,
                         const Demand *demand, Rows *rows, bool *is_same) {
   Order *order = &rows->order;
-  char *names[2 * ORDER_MAX_NAMES];
+  char *names[2 * ORDER_MAX_NAMES] = {0};
   const char *collations[2 * ORDER_MAX_NAMES];
   Totals totals = {order, source, .rule = TEXT_AS_NUMBERS};
   Relation groups = {source->schema,
@@ -143,7 +143,7 @@ static int read_if_same(Call *call, const ViewDefinition *view, const Relation *
                      .view_schema = view->schema,
                      .totals = &totals,
                      .collations = collations};
-  const Relation *ranked = order->group_columns ? &groups : source;
+  const Relation *ranked = order->group_column_count > 0 ? &groups : source;
 
   Shape now = {0};
   int rc = idemp_shape_open(call, source->schema, source->name, &now);

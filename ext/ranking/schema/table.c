@@ -219,8 +219,8 @@ static int rank_key_and_terms(Call *call, RankedTable *table, const Order *order
 }
 
 int idemp_table_rank_by(Call *call, RankedTable *table, const Order *order) {
-  int rc = idemp_table_choose_key(call, table, order->group_columns != NULL);
-  if (rc == SQLITE_OK && !order->group_columns)
+  int rc = idemp_table_choose_key(call, table, order->group_column_count > 0);
+  if (rc == SQLITE_OK && order->group_column_count == 0)
     rc = rank_key_and_terms(call, table, order);
   for (int i = 0; rc == SQLITE_OK && i < order->group_column_count; i++)
     if (order->group_columns[i].aggregate != COUNT_ROWS)

@@ -80,7 +80,7 @@ int idemp_table_rank_by(Call *call, RankedTable *table, const Order *order);
  * Finishes a layout whose inputs are the table's ranked columns. From then on its condition and
  * its group columns go by the table's own numbers for those.
  */
-int idemp_table_lay_out(Call *call, const RankedTable *table, Layout *layout, const char *order);
+int idemp_table_lay_out(Call *call, const RankedTable *table, Layout *layout, const char *text);
 
 int idemp_table_is_strict(Call *call, const Relation *relation, bool *is_strict);
 
