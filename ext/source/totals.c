@@ -127,7 +127,7 @@ static void append_rows(sqlite3_str *sql, const Totals *totals) {
     sqlite3_str_appendf(sql, " INDEXED BY \"%w\"", totals->index);
   else if (totals->pins_index)
     sqlite3_str_appendall(sql, " NOT INDEXED");
-  sqlite3_str_appendall(sql, " WHERE ?1 ISNULL");
+  sqlite3_str_appendall(sql, " WHERE 1");
   for (int i = 0; totals->key && i < order->grouping_count; i++) {
     sqlite3_str_appendall(sql, " AND ");
     append_argument(sql, totals, &order->group_columns[i]);
@@ -166,6 +166,7 @@ static sqlite3_str *totals_sql(const Totals *totals) {
   const Order *order = totals->order;
   sqlite3_str *sql = sqlite3_str_new(NULL);
   append_group_columns(sql, totals, "SELECT ", order->group_column_count);
+  sqlite3_str_appendall(sql, ", ?1"); /* by which it may be kept */
   append_rows(sql, totals);
   append_group_columns(sql, totals, " GROUP BY ", order->grouping_count);
   append_group_columns(sql, totals, " ORDER BY ", totals->pins_index ? 0 : order->grouping_count);

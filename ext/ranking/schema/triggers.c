@@ -124,7 +124,8 @@ static void append_when(sqlite3_str *sql, const TriggerWriter *writer, const cha
   sqlite3_str_appendf(sql, " ON \"%w\" WHEN ", writer->table->relation.name);
   if (rowid)
     sqlite3_str_appendf(sql, "NEW.\"%w\" = -1 AND ", rowid);
-  sqlite3_str_appendf(sql, "(SELECT CASE WHEN max(rowid) <= %d", SHORT_LOG_ROWS);
+  sqlite3_str_appendf(sql, "(SELECT CASE WHEN max(rowid) <= %d",
+                      is_grouped(writer->layout) ? SHORT_GROUP_LOG_ROWS : SHORT_LOG_ROWS);
   if (!writer->table->key_is_rowid && !is_grouped(writer->layout))
     append_key_columns(sql, writer, " AND %s.\"%w\" NOTNULL", row);
   sqlite3_str_appendf(sql, " THEN 1 ELSE char() = '' AND max(rowid) < %d END FROM " LOG_NAME ")",

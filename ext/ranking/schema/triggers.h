@@ -19,6 +19,7 @@
 enum {
   /* A longer log wakes the extension, which stores it at the commit. */
   SHORT_LOG_ROWS = 16,
+  SHORT_GROUP_LOG_ROWS = 32, /* where a write makes two entries or three */
 /* One this long takes no more. What a trigger adds at once keeps it under a million. */
 #ifdef IDEMP_FULL_LOG_ROWS
   FULL_LOG_ROWS = IDEMP_FULL_LOG_ROWS,
