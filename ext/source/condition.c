@@ -10,7 +10,8 @@ typedef struct {
   Symbol *last;
   int symbol_count;
   int depth;
-  int rc; /* once it is set, nothing more is accepted */
+  bool has_operand; /* a column has been named since the last AND or OR */
+  int rc;           /* once it is set, nothing more is accepted */
 } ConditionParser;
 
 static Symbol *add_symbol(ConditionParser *reader, Symbol symbol) {
@@ -55,25 +56,34 @@ static bool go_deeper(ConditionParser *reader) {
   return reader->rc == SQLITE_OK;
 }
 
-/* ---- Comparisons in which numerals matter ---- */
+/* ---- Comparisons in which it matters how text is read ---- */
+
+static Meeting meeting_with(const Symbol *symbol) {
+  if (symbol->kind != A_LITERAL || symbol->literal.type == SQLITE_BLOB)
+    return MEETS_NEITHER;
+  if (is_number(symbol->literal))
+    return MEETS_NUMBER;
+  return strpbrk(symbol->text, "0123456789") ? MEETS_TEXT : MEETS_NEITHER;
+}
 
 /* Only one of plain operands counts. With COLLATE, as in a term, values are taken as they stand. */
 static void note_comparison(ConditionParser *reader, Symbol *first, int operator_count,
                             bool is_ordering) {
   int columns = 0;
-  bool has_number = false;
+  Meeting meeting = MEETS_NEITHER;
   for (const Symbol *each = first; each && reader->rc == SQLITE_OK; each = each->next) {
     columns += each->kind == A_COLUMN;
-    has_number |= each->kind == A_LITERAL && is_number(each->literal);
+    Meeting its = is_ordering && columns > 1 ? MEETS_COLUMN : MEETS_NEITHER;
+    its = meeting_with(each) > its ? meeting_with(each) : its;
+    meeting = its > meeting ? its : meeting;
     operator_count -=
         each->kind == A_KEYWORD && !strchr("(),", *each->text) && strcmp(each->text, "NULL") != 0;
   }
-  if (reader->rc != SQLITE_OK || operator_count != 0 || columns == 0 ||
-      !(has_number || (is_ordering && columns > 1)))
+  if (reader->rc != SQLITE_OK || operator_count != 0 || columns == 0 || meeting == MEETS_NEITHER)
     return;
   first->last = reader->last;
   for (Symbol *each = first; each; each = each->next)
-    each->meeting = has_number ? MEETS_NUMBER : MEETS_COLUMN;
+    each->meeting = meeting;
 }
 
 /* ---- The grammar, from the tightest rule to the loosest ---- */
@@ -105,7 +115,10 @@ static void parse_value(ConditionParser *reader) {
     reader->rc = idemp_parse_literal(parser, &operand.literal);
   if (reader->rc == SQLITE_OK && parser->at == start) {
     operand.kind = A_COLUMN;
+    parser->may_be_text = reader->has_operand;
     reader->rc = idemp_parse_name(parser, &operand.column);
+    parser->may_be_text = false;
+    reader->has_operand = true;
   }
   if (reader->rc != SQLITE_OK)
     return;
@@ -221,9 +234,11 @@ static void parse_negation(ConditionParser *reader) {
 
 /* Which of AND and OR binds tighter makes no difference to the symbols. */
 static void parse_disjunction(ConditionParser *reader) {
-  do
+  parse_negation(reader);
+  while (accept(reader, "AND") || accept(reader, "OR")) {
+    reader->has_operand = false;
     parse_negation(reader);
-  while (accept(reader, "AND") || accept(reader, "OR"));
+  }
 }
 // NOLINTEND(misc-no-recursion)
 

@@ -22,8 +22,13 @@ enum {
   CONDITION_MAX_DEPTH = 20,
 };
 
-/* What a column is compared with, where SQLite might compare its numerals as text. */
-typedef enum { MEETS_NEITHER, MEETS_COLUMN, MEETS_NUMBER } Meeting;
+/* What a column is compared with, where it matters how its text is read. */
+typedef enum {
+  MEETS_NEITHER,
+  MEETS_TEXT, /* that may be a figure or a date */
+  MEETS_COLUMN,
+  MEETS_NUMBER
+} Meeting;
 
 typedef struct Symbol {
   struct Symbol *next;
@@ -32,7 +37,7 @@ typedef struct Symbol {
   int parameter;    /* an operand's, from 2 */
   int column;
   Meeting meeting;
-  bool is_read_as_number; /* see filter.h */
+  const Conversion *conversion; /* see conversion.h */
   Value literal;
   const struct Symbol *last; /* of the comparison that begins here, if any of its columns meets */
 } Symbol;

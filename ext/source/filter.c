@@ -1,27 +1,5 @@
 #include "source/filter.h"
 
-#include "reading/numeral.h"
-#include "source/shape.h"
-
-int idemp_filter_read_numerals(Call *call, const Relation *relation, Condition *condition) {
-  Shape shape = {0};
-  int rc = SQLITE_OK;
-  for (Symbol *each = condition->first; each && rc == SQLITE_OK; each = each->next) {
-    if (each->kind != A_COLUMN || each->meeting == MEETS_NEITHER ||
-        each->column >= relation->declared_count)
-      continue;
-    if (relation->kind != PACKED_ROWS && !shape.name)
-      rc = idemp_shape_open(call, relation->schema, relation->name, &shape);
-    bool is_declared = rc == SQLITE_OK && each->column < shape.count;
-    if (is_declared)
-      rc = idemp_shape_examine(call, &shape, each->column);
-    each->is_read_as_number =
-        !is_declared || shape.columns[each->column].affinity < AFFINITY_NUMERIC;
-  }
-  idemp_shape_close(&shape);
-  return rc;
-}
-
 typedef struct {
   sqlite3_str *sql;
   char *const *names;
@@ -50,18 +28,29 @@ static bool is_text_literal(const Symbol *symbol) {
   return symbol->kind == A_LITERAL && symbol->literal.type == SQLITE_TEXT;
 }
 
-static bool is_numeral(const Symbol *symbol) {
-  return is_text_literal(symbol) &&
-         idemp_parse_number((const char *)symbol->literal.bytes, symbol->literal.size,
-                            &(int64_t){0}) <= SPELLS_REAL;
+static void append_converted(const FilterWriter *writer, const Symbol *symbol,
+                             const Conversion *conversion) {
+  sqlite3_str_appendall(writer->sql, conversion->before);
+  append_symbol(writer, symbol);
+  sqlite3_str_appendall(writer->sql, conversion->after);
 }
 
-static void append_comparison(const FilterWriter *writer, const Symbol *first, bool as_numbers) {
+/* Unless `conversion` is NULL, it reads each text literal too, as far as it can. */
+static void append_comparison(const FilterWriter *writer, const Symbol *first,
+                              const Conversion *conversion) {
   for (const Symbol *each = first;; each = each->next) {
-    bool is_read = as_numbers && (each->is_read_as_number || is_numeral(each));
-    sqlite3_str_appendall(writer->sql, is_read ? "idemp_number(" : "");
-    append_symbol(writer, each);
-    sqlite3_str_appendall(writer->sql, is_read ? ")" : "");
+    if (conversion && is_text_literal(each)) {
+      sqlite3_str_appendall(writer->sql, "coalesce(");
+      append_converted(writer, each, conversion);
+      sqlite3_str_appendall(writer->sql, ", ");
+      append_symbol(writer, each);
+      sqlite3_str_appendall(writer->sql, ")");
+    } else if (conversion && each->kind == A_COLUMN) {
+      bool has_own = each->conversion && each->conversion->gives_dates == conversion->gives_dates;
+      append_converted(writer, each, has_own ? each->conversion : conversion);
+    } else {
+      append_symbol(writer, each);
+    }
     if (each == first->last)
       return;
     append_space_after(writer, each);
@@ -79,18 +68,20 @@ static const Symbol *lone_column(const Symbol *first) {
   return column;
 }
 
-static bool reads_numerals(const Symbol *first) {
+/* That of the comparison which begins here, or NULL. If any column holds dates, all do. */
+static const Conversion *conversion_at(const Symbol *first) {
+  const Conversion *found = NULL;
   for (const Symbol *each = first; first->last && each != first->last->next; each = each->next)
-    if (each->is_read_as_number)
-      return true;
-  return false;
+    if (each->conversion && (!found || each->conversion->gives_dates))
+      found = each->conversion;
+  return found;
 }
 
-/* As numbers the comparison is NULL for any other text, and then it is made as it stands. */
-static void append_numeric_comparison(const FilterWriter *writer, const Symbol *first) {
+/* Converted, the comparison is NULL for any other text, and then it is made as it stands. */
+static void append_converted_comparison(const FilterWriter *writer, const Symbol *first) {
   const Symbol *column = lone_column(first);
   sqlite3_str_appendall(writer->sql, "coalesce(");
-  append_comparison(writer, first, true);
+  append_comparison(writer, first, conversion_at(first));
   sqlite3_str_appendall(writer->sql, column ? ", CASE WHEN trim(" : ", ");
   if (column) {
     append_symbol(writer, column);
@@ -98,14 +89,14 @@ static void append_numeric_comparison(const FilterWriter *writer, const Symbol *
     append_symbol(writer, column);
     sqlite3_str_appendall(writer->sql, ") = 'blob' THEN ");
   }
-  append_comparison(writer, first, false);
+  append_comparison(writer, first, NULL);
   sqlite3_str_appendall(writer->sql, column ? " END)" : ")");
 }
 
 static void append_symbols(const FilterWriter *writer, const Condition *condition) {
   for (const Symbol *each = condition->first; each; each = each->next) {
-    if (reads_numerals(each)) {
-      append_numeric_comparison(writer, each);
+    if (conversion_at(each)) {
+      append_converted_comparison(writer, each);
       each = each->last;
     } else {
       append_symbol(writer, each);

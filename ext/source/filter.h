@@ -6,14 +6,9 @@
 #include "source/condition.h"
 
 /*
- * Has the condition compare the relation's numerals as numbers, wherever SQLite would compare them
- * as text. A blank that meets a number is then NULL, and any other text compares as it did.
- */
-int idemp_filter_read_numerals(Call *call, const Relation *relation, Condition *condition);
-
-/*
  * Appends `prefix` and the condition in parentheses, unless that is NULL. The columns are those
- * `names` of the alias s or, with no names, parameters too.
+ * `names` of the alias s or, with no names, parameters too. Text that a column's conversion cannot
+ * read compares as it stands, but a blank that meets only numbers is NULL.
  */
 void idemp_filter_append(sqlite3_str *sql, const char *prefix, const Condition *condition,
                          char *const *names);

@@ -4,7 +4,7 @@
 #include "source/condition.h"
 
 static Parser start_parser(Call *call, const char *text, const Relation *relation, Order *order) {
-  Parser parser = {call, relation, order, text, text};
+  Parser parser = {call, relation, order, text, .at = text};
   order->partition_count = order->term_count = 0;
   order->condition = NULL;
   order->group_columns = NULL;

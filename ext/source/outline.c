@@ -49,7 +49,7 @@ static bool skip_item(const char **at, Clause clause, const char **suffix) {
     if (depth < 0 || token.kind == END_TOKEN || is_bare(token, ";"))
       return false;
     if (!*suffix && depth == 0 && before != start && clause != IN_WHERE &&
-        is_any_of(token, "asc collate desc ignore nulls"))
+        is_any_of(token, "asc collate desc having ignore nulls"))
       *suffix = before;
   }
   *suffix = *suffix ? *suffix : *at;
@@ -73,7 +73,7 @@ static char *copy_tokens(Outline *outline, Excerpt excerpt, bool is_suffix) {
 }
 
 /* If it is one total of one argument, narrows it to that argument and returns the total's name. */
-static const char *take_argument(Excerpt *excerpt) {
+static const char *narrow_to_argument(Excerpt *excerpt) {
   const char *at = excerpt->start;
   Token name = idemp_next_token(&at);
   if (!is_bare(idemp_next_token(&at), "(") || is_bare(peek_token(at), "DISTINCT"))
@@ -95,15 +95,15 @@ static const char *take_argument(Excerpt *excerpt) {
   return NULL;
 }
 
-static const Item *find_item(const Outline *outline, const Item *before, bool by_sql,
-                             const char *text) {
-  for (const Item *each = outline->items; each != before; each = each->next)
+static const OrderItem *find_item(const Outline *outline, const OrderItem *before, bool by_sql,
+                                  const char *text) {
+  for (const OrderItem *each = outline->items; each != before; each = each->next)
     if (by_sql ? strcmp(each->sql, text) == 0 : sqlite3_stricmp(each->name, text) == 0)
       return each;
   return NULL;
 }
 
-static int name_item(Outline *outline, const Relation *relation, Item *item) {
+static int name_item(Outline *outline, const Relation *relation, OrderItem *item) {
   static const char *const stems[] = {"is_ranked", "group_key", "partition_key", "sort_key"};
   enum { NAME_BYTES = 32 };
   size_t size = strlen(item->sql);
@@ -113,7 +113,7 @@ static int name_item(Outline *outline, const Relation *relation, Item *item) {
   bool counts_rows = item->aggregate && (size == 0 || strcmp(item->sql, "*") == 0);
   item->is_expression =
       item->clause == IN_WHERE || (!counts_rows && idemp_unquote_name(item->sql, name) != size);
-  const Item *same =
+  const OrderItem *same =
       find_item(outline, item, item->is_expression, item->is_expression ? item->sql : name);
   item->is_repeated = same != NULL;
   item->name = same ? same->name : name;
@@ -129,11 +129,13 @@ static int name_item(Outline *outline, const Relation *relation, Item *item) {
 }
 
 static int read_item(Outline *outline, const Relation *relation, Excerpt core, const char *end,
-                     Item *item) {
+                     OrderItem *item) {
   item->suffix = copy_tokens(outline, (Excerpt){core.end, end}, true);
   outline->is_grouped |= item->clause == IN_GROUP_BY;
+  for (const char *at = core.end; at < end;) /* which stays with the last grouping column */
+    outline->computes_totals |= is_bare(idemp_next_token(&at), "HAVING");
   if (outline->is_grouped && item->clause == IN_ORDER_BY)
-    item->aggregate = take_argument(&core);
+    item->aggregate = narrow_to_argument(&core);
   item->sql = copy_tokens(outline, core, false);
   return item->suffix && item->sql ? name_item(outline, relation, item) : SQLITE_NOMEM;
 }
@@ -142,12 +144,12 @@ int idemp_outline(const char *text, const Relation *relation, Outline *outline) 
   const char *at = text;
   Clause clause = IN_ORDER_BY;
   accept_clause(&at, &clause);
-  Item **link = &outline->items;
+  OrderItem **link = &outline->items;
   for (int count = 0; count < MAX_ITEMS && strlen(text) < MAX_OUTLINED_BYTES; count++) {
     Excerpt core = {at, at};
     if (!skip_item(&at, clause, &core.end))
       break;
-    Item *item = *link = pool_array(&outline->pool, 1, sizeof *item);
+    OrderItem *item = *link = pool_array(&outline->pool, 1, sizeof *item);
     if (!item)
       return SQLITE_NOMEM;
     item->clause = clause;

@@ -10,8 +10,8 @@
 
 typedef enum { IN_WHERE, IN_GROUP_BY, IN_PARTITION_BY, IN_ORDER_BY } Clause;
 
-typedef struct Item {
-  struct Item *next;
+typedef struct OrderItem {
+  struct OrderItem *next;
   Clause clause;
   const char *sql;  /* a name or an expression, with no comments */
   const char *name; /* without quotes; for an expression, one that the relation does not have */
@@ -19,12 +19,12 @@ typedef struct Item {
   const char *suffix;    /* COLLATE, DESC and the like, after a space */
   bool is_expression;
   bool is_repeated; /* an earlier item has that name */
-} Item;
+} OrderItem;
 
 /* All zeros may be read into, and its pool freed. */
 typedef struct {
   Pool pool;
-  Item *items; /* NULL if the text has no such shape */
+  OrderItem *items; /* NULL if the text has no such shape */
   bool is_grouped;
   bool computes_totals; /* an expression goes by groups, and not by rows */
   bool is_volatile;     /* an expression reads other rows or the clock */

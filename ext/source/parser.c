@@ -47,8 +47,9 @@ int idemp_refuse_expression(const Parser *parser) {
 }
 
 bool idemp_continues_expression(const Parser *parser) {
-  static const char *const words[] = {"AND",  "BETWEEN", "GLOB", "IN",      "IS", "ISNULL",
-                                      "LIKE", "MATCH",   "NOT",  "NOTNULL", "OR", "REGEXP"};
+  static const char *const words[] = {"AND", "BETWEEN", "FILTER", "GLOB",  "HAVING",
+                                      "IN",  "IS",      "ISNULL", "LIKE",  "MATCH",
+                                      "NOT", "NOTNULL", "OR",     "REGEXP"};
   for (size_t i = 0; i < sizeof words / sizeof *words; i++)
     if (idemp_accept_word(&(Parser){.at = parser->at}, words[i]))
       return true;
@@ -111,12 +112,35 @@ static bool begins_expression(const Parser *parser, const char *start, const cha
          (is_special && idemp_relation_column(parser->relation, word) == NO_COLUMN);
 }
 
+/* What SQL takes, or a result shows, in the place of a name that is no column's. */
+static int explain_slip(const Parser *parser, const char *name) {
+  Call *call = parser->call;
+  Quoted quoted = idemp_quote_name(name);
+  if (*parser->at == '.')
+    return idemp_fail(call, SQLITE_ERROR, "found %s before a full stop; name the column alone",
+                      quoted.text);
+  if (parser->order->group_columns && strspn(name, "0123456789") == strlen(name))
+    return idemp_fail(call, SQLITE_ERROR, "found the position %s; name the column", quoted.text);
+  if (parser->order->group_columns && sqlite3_strlike("___\\_%", name, '\\') == 0 &&
+      idemp_relation_column(parser->relation, name + strlen("sum_")) != NO_COLUMN)
+    return idemp_fail(call, SQLITE_ERROR, "%s has no column %s; spell a total as in %.3s(%s)",
+                      parser->relation->name, quoted.text, name, name + strlen("sum_"));
+  if (parser->may_be_text)
+    return idemp_fail(call, SQLITE_ERROR,
+                      "%s has no column %s; if that is text, put it in single quotes, which are "
+                      "doubled within the order's own: '%s'",
+                      parser->relation->name, quoted.text, quoted.text);
+  return SQLITE_OK;
+}
+
 int idemp_parse_name(Parser *parser, int *column) {
   Parser start = *parser;
   char *name = NULL;
   int rc = take_name(parser, "a column's name", &name);
   if (rc == SQLITE_OK && begins_expression(parser, start.at, name))
     rc = idemp_refuse_expression(&start);
+  if (rc == SQLITE_OK && idemp_relation_column(parser->relation, name) == NO_COLUMN)
+    rc = explain_slip(parser, name);
   if (rc == SQLITE_OK)
     rc = idemp_relation_require_column(parser->call, parser->relation, name, column);
   sqlite3_free(name);

@@ -10,7 +10,8 @@ typedef struct {
   const Relation *relation; /* NULL for a list */
   Order *order;
   const char *text;
-  const char *at; /* never at a space */
+  const char *at;   /* never at a space */
+  bool may_be_text; /* what comes next is compared with something */
 } Parser;
 
 void idemp_parser_advance(Parser *parser, size_t length);

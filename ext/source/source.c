@@ -4,7 +4,7 @@
 #include "host/schema_guard.h"
 #include "host/statement.h"
 #include "list/sql_list.h"
-#include "source/filter.h"
+#include "source/conversion.h"
 #include "source/index_top.h"
 #include "source/one_rank.h"
 #include "source/rewrite.h"
@@ -37,8 +37,8 @@ static int read_list_source(Call *call, Request request, Rows *rows) {
   return rc;
 }
 
-static int offer_packed_rows(Call *call, Request request, const Relation *relation,
-                             const Order *order, const char *id) {
+static int offer_packed_rows(Call *call, Request request, const Relation *relation, Order *order,
+                             const char *id) {
   char *quoted = id ? idemp_sql_name(id) : NULL;
   int rc = id && !quoted
                ? SQLITE_NOMEM
@@ -78,8 +78,7 @@ static int parse_table_order(Call *call, Request request, const Relation *relati
                       "%s names more than one column; for several terms or PARTITION BY, use "
                       "idemp_rank",
                       idemp_quote_name(request.order).text);
-  return order->condition ? idemp_filter_read_numerals(call, relation, order->condition)
-                          : SQLITE_OK;
+  return idemp_convert_order(call, relation, order);
 }
 
 static int choose_id_column(Call *call, Request request, const Relation *relation,
@@ -132,7 +131,8 @@ static int offer_for_unnamed(Call *call, Request request, const char *name, Rela
                    sqlite3_table_column_metadata(call->db, relation.schema, relation.name, "rowid",
                                                  NULL, NULL, NULL, NULL, NULL) == SQLITE_OK;
   if (!request.order || (!relation.name && name[idemp_word_length(name)] != '\0')) {
-    call->message = sqlite3_mprintf("%z, as in " ROWS_EXAMPLE, call->message);
+    call->message = sqlite3_mprintf(
+        "%z, as in " ROWS_EXAMPLE ", with any integer in the place of rowid", call->message);
     return call->message ? SQLITE_ERROR : SQLITE_NOMEM;
   }
   if (!relation.name)

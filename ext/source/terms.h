@@ -16,6 +16,13 @@ typedef struct {
   Direction direction;
 } Term;
 
+/* The SQL around a column that reads its text as a number or a date, or else as NULL. */
+typedef struct {
+  const char *before;
+  const char *after;
+  bool gives_dates;
+} Conversion;
+
 typedef enum { GROUPED_BY, COUNT_ROWS, COUNT_OF, SUM_OF, AVG_OF, MIN_OF, MAX_OF } Aggregate;
 
 /* A column of the rows that GROUP BY makes: a grouping column, or a total. */
@@ -27,6 +34,7 @@ typedef struct {
   /* Those of the source's column, which the parser does not know; or the collation as written. */
   Affinity affinity;
   const char *collation;
+  const Conversion *conversion; /* see conversion.h */
 } GroupColumn;
 
 /* All zeros may be freed. */

@@ -91,7 +91,10 @@ static const char *reader_of_text(const Totals *totals, const GroupColumn *colum
 static void append_argument(sqlite3_str *sql, const Totals *totals, const GroupColumn *column) {
   const char *name = totals->source->columns[column->column];
   const char *reader = reader_of_text(totals, column);
-  if (reader)
+  if (column->conversion)
+    sqlite3_str_appendf(sql, "%ss.\"%w\"%s", column->conversion->before, name,
+                        column->conversion->after);
+  else if (reader)
     sqlite3_str_appendf(sql, "CASE WHEN +s.\"%w\" <= %lld THEN s.\"%w\" ELSE %s(s.\"%w\") END",
                         name, (long long)INT64_MAX, name, reader, name);
   else
@@ -237,7 +240,7 @@ static int explain_failed_total(Call *call, const Totals *totals) {
     const GroupColumn *column = &totals->order->group_columns[i];
     if (overflows && column->aggregate == SUM_OF)
       rc = find_overflow(call, totals, column);
-    else if (meets_text && adds_up(column) && !column->is_collated)
+    else if (meets_text && adds_up(column) && !column->is_collated && !column->conversion)
       rc = find_addend(call, totals, column);
   }
   return rc == SQLITE_OK ? SQLITE_ERROR : rc;

@@ -3,7 +3,7 @@
 #include "host/quote.h"
 #include "host/schema_guard.h"
 #include "host/statement.h"
-#include "source/filter.h"
+#include "source/conversion.h"
 #include "source/group_shape.h"
 #include "source/index_top.h"
 #include "source/lookup.h"
@@ -157,8 +157,8 @@ static int read_if_same(Call *call, const ViewDefinition *view, const Relation *
   }
   if (rc == SQLITE_OK)
     rc = compare_shapes(call, view, ranked, &now, demand->columns, is_same);
-  if (rc == SQLITE_OK && *is_same && order->condition)
-    rc = idemp_filter_read_numerals(call, source, order->condition);
+  if (rc == SQLITE_OK && *is_same)
+    rc = idemp_convert_order(call, source, order);
   if (rc == SQLITE_OK && *is_same)
     rc = take_in_whole_rows(call, ranked, demand, rows);
   idemp_shape_close(&now);

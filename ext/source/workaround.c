@@ -1,6 +1,7 @@
 #include "source/workaround.h"
 
 #include "source/collation.h"
+#include "source/conversion.h"
 #include "source/filter.h"
 #include "source/outline.h"
 #include "source/rewrite.h"
@@ -74,7 +75,7 @@ static const char *unless_main(const char *schema) {
   return sqlite3_stricmp(schema, "main") == 0 ? NULL : schema;
 }
 
-static const Item *condition_of(const Offer *offer) {
+static const OrderItem *condition_of(const Offer *offer) {
   return offer->outline.items->clause == IN_WHERE ? offer->outline.items : NULL;
 }
 
@@ -82,7 +83,7 @@ static bool has_parsed_condition(const Offer *offer) {
   return offer->refused.order && offer->refused.order->condition;
 }
 
-static bool needs_column(const Item *item) {
+static bool needs_column(const OrderItem *item) {
   return item->is_expression && !item->is_repeated && item->clause != IN_WHERE;
 }
 
@@ -93,10 +94,11 @@ static void append_own_where(Offer *offer) {
       sqlite3_str_appendf(offer->sql, " WHERE %s", condition_of(offer)->sql);
     return;
   }
-  Condition *condition = offer->refused.order->condition;
+  Order *order = offer->refused.order;
+  order->group_column_count = 0; /* they were not all parsed */
   if (offer->rc == SQLITE_OK)
-    offer->rc = idemp_filter_read_numerals(offer->call, offer->refused.relation, condition);
-  idemp_filter_append_written(offer->sql, " WHERE ", condition);
+    offer->rc = idemp_convert_order(offer->call, offer->refused.relation, order);
+  idemp_filter_append_written(offer->sql, " WHERE ", order->condition);
 }
 
 /* ---- The new order ---- */
@@ -108,7 +110,7 @@ typedef enum {
   GROUPED          /* WHERE and GROUP BY have */
 } Applied;
 
-static void append_own_collation(Offer *offer, sqlite3_str *order, const Item *item) {
+static void append_own_collation(Offer *offer, sqlite3_str *order, const OrderItem *item) {
   const Relation *relation = offer->refused.relation;
   int column = offer->refused.order ? idemp_relation_column(relation, item->name) : NO_COLUMN;
   Collation collation = COLLATE_BINARY;
@@ -120,14 +122,14 @@ static void append_own_collation(Offer *offer, sqlite3_str *order, const Item *i
     sqlite3_str_appendf(order, " COLLATE %s", idemp_collation_name(collation));
 }
 
-static void append_total_name(Offer *offer, sqlite3_str *sql, const Item *item) {
+static void append_total_name(Offer *offer, sqlite3_str *sql, const OrderItem *item) {
   char *name = sqlite3_mprintf("%s%s%s", item->aggregate, *item->name ? "_" : "", item->name);
   offer->rc = name ? offer->rc : SQLITE_NOMEM;
   append_named(offer, sql, "", name ? name : "");
   sqlite3_free(name);
 }
 
-static void append_item(Offer *offer, sqlite3_str *order, const Item *item, Applied applied) {
+static void append_item(Offer *offer, sqlite3_str *order, const OrderItem *item, Applied applied) {
   bool is_as_written =
       item->clause == IN_WHERE ? has_parsed_condition(offer) : !item->is_expression;
   const char *text = is_as_written ? item->sql : item->name;
@@ -149,8 +151,8 @@ static void append_new_order(Offer *offer, Applied applied) {
                  : applied == GROUPED   ? IN_PARTITION_BY
                                         : IN_GROUP_BY;
   sqlite3_str *order = sqlite3_str_new(NULL);
-  const Item *previous = NULL;
-  for (const Item *item = offer->outline.items; item; item = item->next) {
+  const OrderItem *previous = NULL;
+  for (const OrderItem *item = offer->outline.items; item; item = item->next) {
     if (item->clause < first)
       continue;
     if (previous && previous->clause == item->clause)
@@ -166,7 +168,7 @@ static void append_new_order(Offer *offer, Applied applied) {
   sqlite3_free(text);
 }
 
-static void append_value_of(Offer *offer, const char *prefix, const Item *item) {
+static void append_value_of(Offer *offer, const char *prefix, const OrderItem *item) {
   if (item->is_expression || !*item->name)
     sqlite3_str_appendf(offer->sql, "%s%s", prefix, item->sql);
   else
@@ -177,7 +179,7 @@ static void append_value_of(Offer *offer, const char *prefix, const Item *item) 
 
 static void append_groups(Offer *offer) {
   const char *separator = "";
-  for (const Item *item = offer->outline.items; item; item = item->next) {
+  for (const OrderItem *item = offer->outline.items; item; item = item->next) {
     if (item->clause == IN_WHERE || (item->is_repeated && !item->aggregate))
       continue;
     sqlite3_str_appendf(offer->sql, "%s%s", separator, item->aggregate);
@@ -198,7 +200,7 @@ static void append_view_query(Offer *offer, const char *schema) {
   sqlite3_str_appendall(offer->sql, groups ? " AS SELECT " : " AS SELECT *");
   if (groups)
     append_groups(offer);
-  for (const Item *item = offer->outline.items; item && !groups; item = item->next)
+  for (const OrderItem *item = offer->outline.items; item && !groups; item = item->next)
     if (needs_column(item))
       sqlite3_str_appendf(offer->sql, ", %s AS %s", item->sql, item->name);
   /* A stored view that names its own schema cannot be attached under another name. */
@@ -208,7 +210,7 @@ static void append_view_query(Offer *offer, const char *schema) {
   if (groups || !has_parsed_condition(offer))
     append_own_where(offer);
   const char *separator = " GROUP BY ";
-  for (const Item *item = offer->outline.items; item && groups; item = item->next) {
+  for (const OrderItem *item = offer->outline.items; item && groups; item = item->next) {
     if (item->clause == IN_GROUP_BY) {
       append_value_of(offer, separator, item);
       sqlite3_str_appendall(offer->sql, item->suffix);
@@ -265,13 +267,13 @@ static void append_packed_source(Offer *offer, bool needs_id) {
 
 static void append_packed_call(Offer *offer, const char *id) {
   bool orders_by_id = false;
-  for (const Item *item = offer->outline.items; item; item = item->next)
+  for (const OrderItem *item = offer->outline.items; item; item = item->next)
     orders_by_id |= id && sqlite3_stricmp(item->name, "id") == 0;
   sqlite3_str_appendf(offer->sql, ", so write %s((SELECT idemp_rows(", offer->call->function);
   if (id)
     sqlite3_str_appendf(offer->sql, "%Q, %s", orders_by_id ? PACKED_ID : "id", *id ? id : "id");
   const char *separator = id ? ", " : "";
-  for (const Item *item = offer->outline.items; item; item = item->next) {
+  for (const OrderItem *item = offer->outline.items; item; item = item->next) {
     if (item->clause == IN_WHERE || item->is_repeated)
       continue;
     sqlite3_str_appendf(offer->sql, "%s%Q", separator, item->name);
@@ -308,7 +310,7 @@ static void append_group_index(Offer *offer, const char *name) {
   append_object(offer, "CREATE INDEX ", unless_main(relation->schema), index ? index : "");
   append_object(offer, " ON ", NULL, relation->name);
   const char *separator = "(";
-  for (const Item *item = offer->outline.items; item; item = item->next) {
+  for (const OrderItem *item = offer->outline.items; item; item = item->next) {
     if (item->clause == IN_GROUP_BY) {
       append_named(offer, offer->sql, separator, item->name);
       sqlite3_str_appendall(offer->sql, item->suffix);
@@ -321,8 +323,10 @@ static void append_group_index(Offer *offer, const char *name) {
 
 static void append_generated_columns(Offer *offer, const char *name, bool is_strict) {
   const Relation *relation = offer->refused.relation;
-  sqlite3_str_appendall(offer->sql, ", so rank a generated column; run: ");
-  for (const Item *item = offer->outline.items; item; item = item->next) {
+  bool calls_ours = sqlite3_strlike("%idemp\\_%(%", offer->refused.text, '\\') == 0;
+  sqlite3_str_appendf(offer->sql,
+                      ", so rank a generated column%s; run: ", calls_ours ? NEEDS_EXTENSION : "");
+  for (const OrderItem *item = offer->outline.items; item; item = item->next) {
     if (needs_column(item) || (item->clause == IN_WHERE && !has_parsed_condition(offer))) {
       append_object(offer, "ALTER TABLE ", unless_main(relation->schema), relation->name);
       sqlite3_str_appendf(offer->sql, " ADD COLUMN %s%s AS (%s); ", item->name,
@@ -344,8 +348,7 @@ int idemp_offer_generated_columns(Call *call, RefusedOrder refused, const char *
   if (!begin_offer(&offer, call, refused))
     return end_offer(&offer);
   if (offer.outline.computes_totals || offer.outline.is_volatile) {
-    sqlite3_str_appendall(offer.sql,
-                          "; this one cannot be stored, as it goes by more than one row");
+    sqlite3_str_appendall(offer.sql, "; nor can a generated column read other rows or the clock");
     append_view(&offer, refused.relation->schema, name);
   } else {
     append_generated_columns(&offer, name, is_strict);

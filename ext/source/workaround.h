@@ -9,11 +9,14 @@
 #include "source/relation.h"
 #include "source/terms.h"
 
-#define ROWS_EXAMPLE "(SELECT idemp_rows('id', id, 'x', x) FROM ...)"
+/* Of a generated column that calls one of our functions. */
+#define NEEDS_EXTENSION " (every program that uses the table must then load the extension)"
+
+#define ROWS_EXAMPLE "(SELECT idemp_rows('id', rowid, 'x', x) FROM ...)"
 
 typedef struct {
   const char *text;
-  const Order *order; /* as far as it was parsed; NULL if the source is unknown */
+  Order *order; /* as far as it was parsed; NULL if the source is unknown */
   const Relation *relation;
 } RefusedOrder;
 

@@ -132,7 +132,7 @@ static void test_numerals(void) {
   sqlite3 *db = open_db(":memory:");
   run(db,
       "CREATE TABLE t(id INTEGER PRIMARY KEY, x TEXT, y TEXT, any); INSERT INTO t VALUES (1, '9', "
-      "'10', '5'), (2, '10.0', '9', 1), (3, '$100', '20', 1), (4, '', '1', 1), (5, 'n/a', '1', 1), "
+      "'10', '5'), (2, '10.0', '9', 1), (3, '100', '20', 1), (4, '', '1', 1), (5, 'n/a', '1', 1), "
       "(6, "
       "'07', '7', 1); CREATE VIEW v AS SELECT * FROM t");
   for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -149,10 +149,41 @@ static void test_numerals(void) {
   for (size_t i = 0; i < COUNT_OF(stored); i++)
     expect_error(
         db, sql("CREATE VIRTUAL TABLE b USING idemp_ranking(t, 'WHERE %s ORDER BY id')", stored[i]),
-        SQLITE_ERROR, "would compare the numerals");
+        SQLITE_ERROR, "would compare the numbers");
   run(db,
       "CREATE VIRTUAL TABLE b USING idemp_ranking(t, 'WHERE x COLLATE BINARY > 9 ORDER BY id')");
   expect_rows(db, "SELECT id FROM b", "5");
+  close_db(db);
+}
+
+static void test_figures_and_dates(void) {
+  static const char *const cases[][2] = {{"day >= '2024-02'", "2 3"},
+                                         {"day < '02/02/2024'", "1 2"},
+                                         {"day = '28/01/2024' OR day = '2024-03-15'", "1 3"},
+                                         {"due < day", "2"},
+                                         {"price > 100", "1 3"},
+                                         {"price < '1.000,50 €'", "2 3"},
+                                         {"mass > 9", "2"}};
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t(id INTEGER PRIMARY KEY, k, day DATE, due TEXT, price INTEGER, mass, "
+          "vague); CREATE INDEX i ON t(k); INSERT INTO t VALUES "
+          "(1, 1, '28/01/2024', '2024-02-01', '1.200,50 €', '9 kg', '01/02/2024'), (2, 1, "
+          "'01/02/2024', '2024-01-31', '95,25 €', '10 kg', '03/04/2024'),"
+          "(3, 1, '15/03/2024', '2024-04-01', '100,25 €', '', ''); CREATE VIRTUAL TABLE seen USING "
+          "idemp_rank_view(t, 'GROUP BY k ORDER BY sum(price), max(day), min(mass)')");
+  for (size_t i = 0; i < COUNT_OF(cases); i++) {
+    expect_rows(db, sql("SELECT id FROM idemp_rank('t', 'WHERE %q ORDER BY id')", cases[i][0]),
+                cases[i][1]);
+    expect_error(
+        db,
+        sql("CREATE VIRTUAL TABLE b USING idemp_ranking(t, 'WHERE %q ORDER BY id')", cases[i][0]),
+        SQLITE_ERROR, "write ALTER TABLE");
+  }
+  expect_rows(db, "SELECT sum_price, max_day, min_mass FROM seen", "1396.0|2024-03-15|9");
+  expect_error(db, "SELECT * FROM idemp_rank('t', 'WHERE vague > ''2024'' ORDER BY id')",
+               SQLITE_ERROR, "put idemp_date(\"vague\", 'DMY') or idemp_date(\"vague\", 'MDY')");
+  run(db, "UPDATE t SET price = 'n/a' WHERE id = 3");
+  expect_error(db, "SELECT * FROM seen", SQLITE_ERROR, "t.price holds 'n/a'");
   close_db(db);
 }
 
@@ -215,6 +246,10 @@ static void test_syntax(void) {
       {"WHERE n = 1", "expected ORDER BY"},
       {"WHERE nope = 1 ORDER BY x", "no column 'nope'"},
       {"WHERE \"a\" = word ORDER BY x", "no column 'a'"},
+      {"WHERE word IN ('b', a) ORDER BY x", "within the order's own: ''a''"},
+      {"WHERE t.n ORDER BY x", "name the column alone"},
+      {"GROUP BY 1 ORDER BY count(*)", "the position '1'"},
+      {"GROUP BY n ORDER BY sum_x", "as in sum(x)"},
       {"WHERE n = ?1 ORDER BY x", "expected a column's name"},
       {"WHERE word = 'a ORDER BY x", "a closing quote"},
       {"WHERE any = x'0' ORDER BY x", "hexadecimal"},
@@ -259,6 +294,7 @@ int main(void) {
   test_generated();
   test_packed_rows_and_rowids();
   test_numerals();
+  test_figures_and_dates();
   test_rows_that_are_left_out();
   test_another_like();
   test_an_index_finds_the_rows();

@@ -233,6 +233,54 @@ static void test_a_new_index(void) {
   close_db(db);
 }
 
+static int count_steps(void *steps) {
+  *(int64_t *)steps += 100;
+  return 0;
+}
+
+static int64_t steps_for(sqlite3 *db, const char *write) {
+  int64_t steps = 0;
+  sqlite3_progress_handler(db, 100, count_steps, &steps);
+  run(db, sql("%s; SELECT max(rank) FROM board WHERE week = 1", write));
+  sqlite3_progress_handler(db, 0, NULL, NULL);
+  expect_rows(db, "SELECT following FROM idemp_status", "1");
+  run(db, CHECK_BOARD);
+  return steps;
+}
+
+static void test_costs_of_writes(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, sql("CREATE TABLE t(id INTEGER PRIMARY KEY, day INT, week INT NOT NULL AS (day / 7), "
+              "player INT NOT NULL, p INT, z, UNIQUE(z));"
+              "CREATE INDEX i ON t(week, player, z); %s INSERT INTO t SELECT i, i %% 21, i %% 500, "
+              "i, i FROM s;"
+              "CREATE TRIGGER own AFTER DELETE ON t BEGIN SELECT 1; END;"
+              "CREATE VIRTUAL TABLE board USING idemp_ranking(t, 'GROUP BY week, player PARTITION "
+              "BY week ORDER BY sum(p)')",
+              with_series(6000)));
+  int64_t build = steps_for(db, REBUILD_BOARD);
+  CHECK(steps_for(db, "UPDATE t SET p = 0.1 * id WHERE id IN (7, 1507, 3007, 4507)") < build / 10);
+  CHECK(steps_for(db, "UPDATE t SET z = -z WHERE id IN (7, 1507, 3007, 4507)") < build / 10);
+  CHECK(steps_for(db, "INSERT OR IGNORE INTO t VALUES (NULL, 1, 1, 1, 1)") < build / 10);
+  CHECK(sqlite3_libversion_number() < 3038000 ||
+        steps_for(db, "SELECT min(week) FROM board") < 1000);
+  run(db, "DROP INDEX i; CREATE INDEX coarse ON t(week);" REFRESH_BOARD);
+  CHECK(steps_for(db, "UPDATE t SET p = 1 WHERE id <= 300") < 10 * build);
+  close_db(db);
+}
+
+/* No other connection could see such a trigger in the schema. */
+static void test_a_write_cut_short_in_temp(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t(id INTEGER PRIMARY KEY, g AS (id % 2)); CREATE INDEX i ON t(g); INSERT "
+          "INTO t VALUES (1);"
+          "CREATE VIRTUAL TABLE board USING idemp_ranking(t, 'GROUP BY g ORDER BY count(*)');"
+          "CREATE TEMP TRIGGER cut AFTER INSERT ON t BEGIN SELECT RAISE(IGNORE); END; INSERT INTO "
+          "t VALUES (NULL)");
+  expect_rows(db, "SELECT g FROM board", "0 1");
+  close_db(db);
+}
+
 static int mask_player(void *data, int action, const char *table, const char *column,
                        const char *schema, const char *trigger) {
   (void)data, (void)table, (void)schema, (void)trigger;
@@ -258,6 +306,8 @@ int main(void) {
   test_names();
   test_migrations();
   test_a_new_index();
+  test_costs_of_writes();
+  test_a_write_cut_short_in_temp();
   test_a_masked_writer();
   return 0;
 }

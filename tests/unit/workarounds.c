@@ -90,6 +90,8 @@ static void test_expressions(void) {
       {"WHERE week < 2 GROUP BY week, lower(player)",
        "PARTITION BY week ORDER BY sum(points) / count(*), max(id), count(*)"},
       {"GROUP BY player", "ORDER BY count(DISTINCT points), player"},
+      {"GROUP BY week, player HAVING count(*) > 2", "ORDER BY sum(points) DESC"},
+      {"GROUP BY player", "ORDER BY sum(points) FILTER (WHERE week > 0)"},
       {"GROUP BY week", "ORDER BY max(week, 1), week + 1"}};
   for (size_t i = 0; i < COUNT_OF(cases); i++)
     test_every_kind_of_call("", cases[i]);

@@ -1,44 +1,65 @@
 #include "ranking/build/numerals.h"
 
+#include "source/conversion.h"
 #include "source/filter.h"
 #include "source/rewrite.h"
+#include "source/workaround.h"
 
-static int refuse_comparison(Call *call, const RankedTable *table, const char *column) {
+/* Without a conversion, a column's affinity does the work, for which no writer needs the extension.
+ */
+static int refuse_comparison(Call *call, const RankedTable *table, const char *column,
+                             const Conversion *conversion) {
+  static const Conversion by_affinity = {"NULLIF(", " COLLATE RTRIM, '')", false};
+  conversion = conversion ? conversion : &by_affinity;
   bool is_strict = false;
   int rc = idemp_table_is_strict(call, &table->relation, &is_strict);
   char *name = rc == SQLITE_OK ? idemp_sql_name(column) : NULL;
+  const char *kind = conversion->gives_dates ? "date" : "number";
+  const Relation *relation = &table->relation;
+  const char *type = conversion->gives_dates ? "TEXT" : is_strict ? "REAL" : "NUMERIC";
+  if (rc == SQLITE_OK && !name)
+    rc = SQLITE_NOMEM;
   if (rc == SQLITE_OK)
-    rc = name ? idemp_fail(call, SQLITE_ERROR,
-                           "the condition would compare the numerals of %s.%s as text; to use a "
-                           "column of numbers in its place, write ALTER TABLE \"%w\" ADD COLUMN "
-                           "\"%w_number\" %s AS (NULLIF(%s COLLATE RTRIM, '')); or, to compare as "
-                           "SQLite does, write %s COLLATE BINARY",
-                           table->relation.name, column, table->relation.name, column,
-                           is_strict ? "REAL" : "NUMERIC", name, name)
-              : SQLITE_NOMEM;
+    rc = idemp_fail(
+        call, SQLITE_ERROR,
+        "the condition would compare the %ss in %s.%s as text; to use a clean column in "
+        "its place%s, write ALTER TABLE \"%w\".\"%w\" ADD COLUMN \"%w_%s\" %s AS (%s%s%s); "
+        "or, to compare as SQLite does, put COLLATE BINARY after %s",
+        kind, relation->name, column, conversion == &by_affinity ? "" : NEEDS_EXTENSION,
+        relation->schema, relation->name, column, kind, type, conversion->before, name,
+        conversion->after, name);
   sqlite3_free(name);
+  return rc;
+}
+
+static int check_comparand(Call *call, const RankedTable *table, int number, Meeting meeting) {
+  const RankedColumn *column = &table->columns[number].ranked;
+  Pool pool = {0};
+  const Conversion *conversion = NULL;
+  int rc = idemp_find_conversion(call, &table->relation, number, &pool, &conversion);
+  bool is_refused = conversion || (column->affinity == AFFINITY_TEXT && meeting == MEETS_NUMBER);
+  if (rc == SQLITE_OK && !is_refused && column->affinity < AFFINITY_NUMERIC &&
+      meeting != MEETS_TEXT)
+    rc = idemp_query(call, idemp_note_any_row, &is_refused,
+                     "SELECT 1 FROM \"%w\".\"%w\" AS s WHERE typeof(s.\"%w\") = 'text' AND "
+                     "idemp_number(s.\"%w\") NOTNULL",
+                     table->relation.schema, table->relation.name, column->name, column->name);
+  if (rc == SQLITE_OK && is_refused)
+    rc = refuse_comparison(call, table, column->name, conversion);
+  pool_free(&pool);
   return rc;
 }
 
 int idemp_check_condition_numerals(Call *call, const RankedTable *table, const Layout *layout) {
   const Condition *condition = layout->order.condition;
-  bool is_checked[MAX_RANKED_COLUMNS] = {false};
+  Meeting checked[MAX_RANKED_COLUMNS] = {MEETS_NEITHER};
   int rc = SQLITE_OK;
   for (const Symbol *each = condition ? condition->first : NULL; each && rc == SQLITE_OK;
        each = each->next) {
-    if (each->kind != A_COLUMN || each->meeting == MEETS_NEITHER)
-      continue;
-    const RankedColumn *column = &table->columns[each->column].ranked;
-    bool has_numerals = column->affinity == AFFINITY_TEXT && each->meeting == MEETS_NUMBER;
-    int input = input_number(table, each->column);
-    if (!has_numerals && column->affinity < AFFINITY_NUMERIC && !is_checked[input])
-      rc = idemp_query(call, idemp_note_any_row, &has_numerals,
-                       "SELECT 1 FROM \"%w\".\"%w\" AS s WHERE typeof(s.\"%w\") = 'text' AND "
-                       "idemp_number(s.\"%w\") NOTNULL",
-                       table->relation.schema, table->relation.name, column->name, column->name);
-    is_checked[input] = true;
-    if (rc == SQLITE_OK && has_numerals)
-      rc = refuse_comparison(call, table, column->name);
+    if (each->kind == A_COLUMN && each->meeting > checked[input_number(table, each->column)]) {
+      checked[input_number(table, each->column)] = each->meeting;
+      rc = check_comparand(call, table, each->column, each->meeting);
+    }
   }
   return rc;
 }

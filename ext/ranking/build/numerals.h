@@ -1,6 +1,6 @@
 /*
  * A stored ranking's WHERE and GROUP BY are SQLite's own, whoever writes. So a creation refuses
- * where SQLite would compare numerals as text, which the functions would read as numbers.
+ * where SQLite would compare numerals, figures or dates as text, which the functions would read.
  */
 #ifndef IDEMP_RANKING_BUILD_NUMERALS_H
 #define IDEMP_RANKING_BUILD_NUMERALS_H

@@ -13,15 +13,15 @@ typedef struct {
   bool *is_read;
   sqlite3_str *sql;
   bool is_understood;
-} Condition;
+} Probe;
 
 /* Before the write, NEW has no generated column yet, and may have no rowid. */
-static void append_column(Condition *condition, const char *row, int column) {
-  const RankedTable *table = condition->table;
+static void append_column(Probe *probe, const char *row, int column) {
+  const RankedTable *table = probe->table;
   bool is_rowid = column >= table->relation.declared_count || column == table->rowid_alias;
-  condition->is_understood &= !is_rowid && !table->columns[column].is_generated;
-  condition->is_read[column] = true;
-  sqlite3_str_appendf(condition->sql, "%s.\"%w\"", row, table->relation.columns[column]);
+  probe->is_understood &= !is_rowid && !table->columns[column].is_generated;
+  probe->is_read[column] = true;
+  sqlite3_str_appendf(probe->sql, "%s.\"%w\"", row, table->relation.columns[column]);
 }
 
 static int column_of_token(const RankedTable *table, Token token, const char *rest) {
@@ -44,9 +44,9 @@ static bool is_one_of(Token token, const char *words) {
 /* A probe outlives its index, and runs in any program: what it calls must be there and not fail. */
 #define SAFE_FUNCTIONS "coalesce ifnull length lower ltrim replace rtrim substr trim upper"
 
-static void append_collation(Condition *condition, Token name) {
-  condition->is_understood &= is_one_of(name, "binary nocase rtrim");
-  sqlite3_str_appendf(condition->sql, " COLLATE \"%.*s\"", (int)name.size, name.text);
+static void append_index_collation(Probe *probe, Token name) {
+  probe->is_understood &= is_one_of(name, "binary nocase rtrim");
+  sqlite3_str_appendf(probe->sql, " COLLATE \"%.*s\"", (int)name.size, name.text);
 }
 
 /* NEW's columns have no affinity, so a key may have calls and arithmetic, but no comparison. */
@@ -69,25 +69,25 @@ static bool ends_expression(Token token, int depth) {
 }
 
 /* Copies an expression, with its columns taken from `row`. */
-static void append_expression(Condition *condition, const char *sql, const char *row, bool is_key) {
+static void append_expression(Probe *probe, const char *sql, const char *row, bool is_key) {
   int depth = 0;
-  sqlite3_str_appendall(condition->sql, "(");
+  sqlite3_str_appendall(probe->sql, "(");
   for (Token token; !ends_expression(token = idemp_next_token(&sql), depth);) {
-    int column = column_of_token(condition->table, token, sql);
+    int column = column_of_token(probe->table, token, sql);
     depth += is_bare(token, "(") - is_bare(token, ")");
-    sqlite3_str_appendall(condition->sql, token.follows_space ? " " : "");
+    sqlite3_str_appendall(probe->sql, token.follows_space ? " " : "");
     if (is_bare(token, "COLLATE")) {
-      append_collation(condition, idemp_next_token(&sql));
+      append_index_collation(probe, idemp_next_token(&sql));
     } else if (column != NO_COLUMN) {
-      condition->is_understood &=
+      probe->is_understood &=
           token.kind == NAME_TOKEN || !sqlite3_keyword_check(token.text, (int)token.size);
-      append_column(condition, row, column);
+      append_column(probe, row, column);
     } else {
-      condition->is_understood &= is_safe_to_copy(token, sql, is_key);
-      sqlite3_str_append(condition->sql, token.text, (int)token.size);
+      probe->is_understood &= is_safe_to_copy(token, sql, is_key);
+      sqlite3_str_append(probe->sql, token.text, (int)token.size);
     }
   }
-  sqlite3_str_appendall(condition->sql, ")");
+  sqlite3_str_appendall(probe->sql, ")");
 }
 
 /* Moves past the "," after one of an index's parts, or the ")" after its last. */
@@ -100,28 +100,28 @@ static void skip_index_part(const char **sql) {
   }
 }
 
-static void append_parts(Condition *condition, const TableIndex *key, const char *sql) {
+static void append_parts(Probe *probe, const TableIndex *key, const char *sql) {
   while (peek_token(sql).kind != END_TOKEN && !is_bare(idemp_next_token(&sql), "("))
     continue;
   for (int i = 0; i < key->part_count; i++, skip_index_part(&sql)) {
     const KeyPart *part = &key->parts[i];
-    sqlite3_str_appendall(condition->sql, i > 0 ? " AND " : "");
+    sqlite3_str_appendall(probe->sql, i > 0 ? " AND " : "");
     for (int is_new = 0; is_new <= 1; is_new++) {
       if (part->column >= 0)
-        append_column(condition, is_new ? "NEW" : "s", part->column);
+        append_column(probe, is_new ? "NEW" : "s", part->column);
       else
-        append_expression(condition, sql, is_new ? "NEW" : "s", true);
+        append_expression(probe, sql, is_new ? "NEW" : "s", true);
       if (is_new)
         continue;
-      append_collation(condition,
-                       (Token){WORD_TOKEN, part->collation, .size = strlen(part->collation)});
-      sqlite3_str_appendall(condition->sql, " = ");
+      append_index_collation(probe,
+                             (Token){WORD_TOKEN, part->collation, .size = strlen(part->collation)});
+      sqlite3_str_appendall(probe->sql, " = ");
     }
   }
   if (key->is_partial) {
-    condition->is_understood &= is_bare(idemp_next_token(&sql), "WHERE");
-    sqlite3_str_appendall(condition->sql, " AND ");
-    append_expression(condition, sql, "s", false);
+    probe->is_understood &= is_bare(idemp_next_token(&sql), "WHERE");
+    sqlite3_str_appendall(probe->sql, " AND ");
+    append_expression(probe, sql, "s", false);
   }
 }
 
@@ -140,13 +140,13 @@ int idemp_conflict_condition(Call *call, const RankedTable *table, const TableIn
                                    "type = 'index'",
                                    table->relation.schema, key->name)
                      : SQLITE_OK;
-  Condition condition = {table, NULL, sqlite3_str_new(NULL), sql || !needs_sql};
-  condition.is_read = is_read;
-  append_parts(&condition, key, sql ? sql : "");
+  Probe probe = {table, NULL, sqlite3_str_new(NULL), sql || !needs_sql};
+  probe.is_read = is_read;
+  append_parts(&probe, key, sql ? sql : "");
   sqlite3_free(sql);
-  *text = sqlite3_str_finish(condition.sql);
+  *text = sqlite3_str_finish(probe.sql);
   rc = rc == SQLITE_OK && !*text ? SQLITE_NOMEM : rc;
-  if (rc != SQLITE_OK || !condition.is_understood) {
+  if (rc != SQLITE_OK || !probe.is_understood) {
     sqlite3_free(*text);
     *text = NULL;
   }

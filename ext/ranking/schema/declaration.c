@@ -31,7 +31,7 @@ static char *declared_name(const Layout *layout, const char *name) {
  * only if it is one column that text can stand for, and never NULL; otherwise the encoded key does,
  * in hexadecimal.
  */
-static bool has_plain_key(const Layout *layout) {
+static bool has_own_key(const Layout *layout) {
   Affinity affinity = layout->columns[0].affinity;
   return layout->key_count == 1 && !is_grouped(layout) &&
          layout->key_start == layout->class_count &&
@@ -60,7 +60,7 @@ char *idemp_declaration_sql(const Layout *layout, const char *ranking,
     sqlite3_str_appendf(sql, "\"%w\" %s COLLATE \"%w\"%s%s, ", name,
                         column->affinity == AFFINITY_BLOB ? "" : affinity_name(column->affinity),
                         column->collation, column->is_not_null ? " NOT NULL" : "",
-                        i == 0 && has_plain_key(layout) ? " PRIMARY KEY" : "");
+                        i == 0 && has_own_key(layout) ? " PRIMARY KEY" : "");
     sqlite3_free(name);
   }
   for (RankKind kind = 0; kind < RANK_KINDS; kind++)
@@ -71,7 +71,7 @@ char *idemp_declaration_sql(const Layout *layout, const char *ranking,
   *command_column = is_name_taken ? EVENT_COLUMN : ranking;
   sqlite3_str_appendf(sql, "\"%w\" HIDDEN, " EVENT_COLUMN " HIDDEN",
                       is_name_taken ? SPARE_COLUMN : ranking);
-  if (!has_plain_key(layout)) {
+  if (!has_own_key(layout)) {
     char *name = text_key_name(layout, ranking);
     has_memory &= name != NULL;
     sqlite3_str_appendf(sql, ", %z TEXT HIDDEN PRIMARY KEY", name);
@@ -88,5 +88,6 @@ bool idemp_declaration_suits(const RankedColumn *declared, const RankedColumn *a
   return (are_numeric || declared->affinity == actual->affinity) &&
          sqlite3_stricmp(declared->collation, actual->collation) == 0 &&
          sqlite3_stricmp(declared->key_collation, actual->key_collation) == 0 &&
-         (actual->is_not_null || actual->key_collation || !declared->is_not_null);
+         (actual->is_not_null || (actual->key_collation && !actual->is_group_key) ||
+          !declared->is_not_null);
 }

@@ -58,9 +58,9 @@ static int read_names(sqlite3_stmt *select, Description *description) {
     if ((rc = read_words(pool, sqlite3_column_name(select, 1 + i), WORDS, words)) != SQLITE_OK)
       break;
     description->sources[description->column_count++] = words[SOURCE_WORD];
-    description->columns[i] =
-        (RankedColumn){words[NAME_WORD], affinity_of(words[AFFINITY_WORD]), words[COLLATION_WORD],
-                       *words[KEY_WORD] ? words[KEY_WORD] : NULL, *words[NOT_NULL_WORD]};
+    description->columns[i] = (RankedColumn){
+        words[NAME_WORD], affinity_of(words[AFFINITY_WORD]), words[COLLATION_WORD],
+        *words[KEY_WORD] ? words[KEY_WORD] : NULL, .is_not_null = *words[NOT_NULL_WORD]};
   }
   return rc;
 }

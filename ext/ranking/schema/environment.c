@@ -12,14 +12,10 @@ static uint64_t mix_name(uint64_t sum, const char *name) {
   return sum;
 }
 
-/* An input goes by its number, which a rename leaves alone. */
-static uint64_t mix_index(uint64_t sum, const RankedTable *table) {
-  for (int i = 0; i < table->group_index.part_count; i++) {
-    KeyPart part = table->group_index.parts[i];
-    int input = input_number(table, part.column);
-    sum = mix_name(mix_word(sum, 2 * (uint64_t)input + part.is_descending), part.collation);
-    if (input == table->ranked_count && part.column >= 0)
-      sum = mix_name(sum, table->relation.columns[part.column]);
+static uint64_t mix_index(uint64_t sum, const TableIndex *index) {
+  for (int i = 0; i < index->part_count; i++) {
+    KeyPart part = index->parts[i];
+    sum = mix_name(mix_word(sum, 2 * (uint64_t)part.column + part.is_descending), part.collation);
   }
   return sum;
 }
@@ -48,8 +44,8 @@ int idemp_find_environment(Call *call, const RankedTable *table, Layout *layout)
   uint64_t sum = 1;
   for (int i = 0; i < layout->input_count; i++)
     sum = mix_name(mix_word(sum, layout->inputs[i].affinity), layout->inputs[i].collation);
-  if (idemp_depends_on_row_order(layout))
-    sum = mix_index(sum, table);
+  if (idemp_depends_on_row_order(layout, true))
+    sum = mix_index(sum, &table->group_index);
   int rc = order->condition && order->condition->has_like
                ? mix_answer(call, "SELECT ('a' LIKE 'A') + 2 * ('\xc3\xa9' LIKE '\xc3\x89')", &sum)
                : SQLITE_OK;

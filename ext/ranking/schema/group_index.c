@@ -12,6 +12,13 @@ static bool is_grouping_part(const Order *order, KeyPart part) {
   return false;
 }
 
+static int count_grouping_parts(const Order *order, const TableIndex *index) {
+  int count = 0;
+  while (count < index->part_count && is_grouping_part(order, index->parts[count]))
+    count++;
+  return count;
+}
+
 static bool has_part(const TableIndex *index, int column) {
   for (int i = 0; i < index->part_count; i++)
     if (index->parts[i].column == column)
@@ -23,9 +30,7 @@ static bool has_part(const TableIndex *index, int column) {
  */
 static int64_t merit_of(const RankedTable *table, const Order *order, const TableIndex *index) {
   enum { MOST_PARTS = 1 << 16 };
-  int64_t prefix = 0;
-  while (prefix < index->part_count && is_grouping_part(order, index->parts[prefix]))
-    prefix++;
+  int64_t prefix = count_grouping_parts(order, index);
   bool covers = true;
   for (int i = 0; i < table->ranked_count; i++)
     covers &= table->ranked[i] == table->rowid_alias || has_part(index, table->ranked[i]);
@@ -41,6 +46,8 @@ static void consider_index(const IndexChoice *choice, const TableIndex *index) {
   RankedTable *table = choice->table;
   if (merit_of(table, choice->order, index) > merit_of(table, choice->order, &table->group_index))
     table->group_index = *index;
+  table->has_coarse_group_index =
+      count_grouping_parts(choice->order, &table->group_index) < choice->order->grouping_count;
 }
 
 /* A row of index_list. */
@@ -125,12 +132,12 @@ int idemp_refuse_without_index(Call *call, const RankedTable *table, const Layou
 
 /* Of values that are equal but not the same, such as 'a' and 'A' or 1 and 1.0, the first is shown.
  */
-bool idemp_depends_on_row_order(const Layout *layout) {
+bool idemp_depends_on_row_order(const Layout *layout, bool trusted) {
   bool depends = false;
   for (int i = 0; i < layout->order.group_column_count; i++) {
     const GroupColumn *each = &layout->order.group_columns[i];
     if (each->aggregate == SUM_OF || each->aggregate == AVG_OF)
-      depends |= each->affinity != AFFINITY_INTEGER;
+      depends |= !trusted || each->affinity != AFFINITY_INTEGER;
     else if (each->aggregate != COUNT_ROWS && each->aggregate != COUNT_OF)
       depends |= each->affinity == AFFINITY_BLOB || sqlite3_stricmp(each->collation, "BINARY") != 0;
   }

@@ -15,7 +15,10 @@ static inline bool lacks_group_index(const RankedTable *table, const Layout *lay
 int idemp_refuse_without_index(Call *call, const RankedTable *table, const Layout *layout,
                                const char *ranking);
 
-/* Whether a group's record may depend on the order of its rows, as a sum of REALs does. */
-bool idemp_depends_on_row_order(const Layout *layout);
+/*
+ * Whether a group's record may depend on the order of its rows, as a sum of REALs does. An INTEGER
+ * column may hold REALs too, unless it is `trusted`.
+ */
+bool idemp_depends_on_row_order(const Layout *layout, bool trusted);
 
 #endif

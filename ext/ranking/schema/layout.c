@@ -24,7 +24,7 @@ int idemp_layout_add(Layout *layout, RankedColumn column) {
   RankedColumn copy = {pool_copy(&layout->pool, column.name), column.affinity,
                        pool_copy(&layout->pool, column.collation),
                        column.key_collation ? pool_copy(&layout->pool, column.key_collation) : NULL,
-                       column.is_not_null};
+                       .is_not_null = column.is_not_null};
   if (!copy.name || !copy.collation || (column.key_collation && !copy.key_collation))
     return SQLITE_NOMEM;
   layout->inputs[layout->input_count++] = copy;
@@ -64,9 +64,13 @@ static int take_group_columns(Call *call, Layout *layout) {
     }
     const char *collation = idemp_result_collation(each);
     layout->columns[i] =
-        (RankedColumn){each->name, idemp_result_affinity(each), collation,
+        (RankedColumn){each->name,
+                       idemp_result_affinity(each),
+                       collation,
                        each->aggregate == GROUPED_BY ? collation : NULL,
-                       .is_not_null = each->aggregate == COUNT_ROWS || each->aggregate == COUNT_OF};
+                       each->aggregate == COUNT_ROWS || each->aggregate == COUNT_OF ||
+                           layout->inputs[each->column].is_not_null,
+                       each->aggregate == GROUPED_BY};
   }
   layout->column_count = order->group_column_count;
   layout->key_count = order->grouping_count;

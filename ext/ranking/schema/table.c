@@ -4,6 +4,7 @@
 #include "host/statement.h"
 #include "source/condition.h"
 #include "source/lookup.h"
+#include "source/token.h"
 
 /* Columns of the pragmas' rows. */
 enum { COLUMN_NOT_NULL = 3, COLUMN_DEFAULT = 4, COLUMN_IN_KEY = 5, COLUMN_HIDDEN = 6 };
@@ -152,10 +153,34 @@ static int find_rowid_alias(RankedTable *table, int key_column) {
   return add_key_part(table, &table->primary_key, (KeyPart){key_column, "BINARY", false});
 }
 
+/* The table's SQL. A generated column's expression is all that follows AS, in parentheses. */
+static int note_generated_columns(Call *call, sqlite3_stmt *row, void *context) {
+  RankedTable *table = context;
+  const char *sql;
+  int rc = idemp_column_text(call, row, 0, &sql);
+  int depth = 0;
+  for (Token token; rc == SQLITE_OK && (token = idemp_next_token(&sql)).kind != END_TOKEN;) {
+    if (depth > 0 || (is_bare(token, "AS") && (token = idemp_next_token(&sql)).kind != END_TOKEN))
+      depth += is_bare(token, "(") - is_bare(token, ")");
+    table->generates_from_rowid |=
+        depth > 0 && idemp_token_is(token, table->relation.columns[table->rowid_alias]);
+  }
+  return rc;
+}
+
+/* For groups, the primary key is only one more by which REPLACE deletes. */
+static int prepare_for_groups(Call *call, RankedTable *table) {
+  if (table->rowid_alias == NO_COLUMN)
+    return table->primary_key.name ? add_unique_key(table, table->primary_key) : SQLITE_OK;
+  return idemp_query(call, note_generated_columns, table,
+                     "SELECT sql FROM \"%w\".sqlite_master WHERE type = 'table' AND name = %Q",
+                     table->relation.schema, table->relation.name);
+}
+
 int idemp_table_choose_key(Call *call, RankedTable *table, bool is_of_groups) {
   const TableIndex *key = &table->primary_key;
   if (is_of_groups)
-    return key->name ? add_unique_key(table, *key) : SQLITE_OK;
+    return prepare_for_groups(call, table);
   if (key->part_count == 0)
     return idemp_fail(
         call, SQLITE_ERROR,

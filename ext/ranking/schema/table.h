@@ -35,6 +35,8 @@ typedef struct {
   TableIndex *unique_keys; /* the other indexes by which REPLACE can delete a row */
 
   TableIndex group_index; /* by which a group's rows are found; with no parts if there is none */
+  bool has_coarse_group_index; /* it begins with only some of the grouping columns */
+  bool generates_from_rowid;   /* a generated column may read the rowid; known only for groups */
 
   int ranked[MAX_RANKED_COLUMNS]; /* the table's column for each of the ranking's inputs */
   int ranked_count;

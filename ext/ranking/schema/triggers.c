@@ -77,7 +77,7 @@ static int write_probes(Call *call, TriggerWriter *writer) {
 static bool watch_group_index(const TriggerWriter *writer) {
   const TableIndex *index = &writer->table->group_index;
   bool is_plain = true;
-  for (int i = 0; i < index->part_count && idemp_depends_on_row_order(writer->layout); i++) {
+  for (int i = 0; i < index->part_count && idemp_depends_on_row_order(writer->layout, false); i++) {
     int column = index->parts[i].column;
     bool is_input = input_number(writer->table, column) < writer->table->ranked_count;
     is_plain &= is_input || (column >= 0 && !writer->table->columns[column].is_generated);
@@ -181,8 +181,12 @@ static void append_flags(sqlite3_str *sql, const TriggerWriter *writer, TriggerK
  * A group's key may be NULL, but not because an authorizer masks it, or because REPLACE has yet to
  * put a default there. A masked column has lost its collation, which a UNION shows.
  */
-static void append_false_null(sqlite3_str *sql, const TriggerWriter *writer, const char *row) {
+static void append_false_null(sqlite3_str *sql, const TriggerWriter *writer, TriggerKind kind,
+                              const char *row) {
   for (int i = 0; i < writer->layout->key_count; i++) {
+    if (kind == BEFORE_UPDATE && *row == 'N' &&
+        writer->table->columns[key_column(writer, i)].is_generated)
+      continue; /* it has no value yet */
     const RankedColumn *column = &writer->table->columns[key_column(writer, i)].ranked;
     bool folds = sqlite3_stricmp(column->collation, "NOCASE") == 0;
     sqlite3_str_appendf(sql, " | CASE WHEN %s.\"%w\" NOTNULL THEN 0 ELSE ", row, column->name);
@@ -200,6 +204,8 @@ static void append_false_null(sqlite3_str *sql, const TriggerWriter *writer, con
 static void append_group_flags(sqlite3_str *sql, const TriggerWriter *writer, TriggerKind kind,
                                const char *row) {
   const RankedTable *table = writer->table;
+  if (kind == BEFORE_INSERT)
+    sqlite3_str_appendf(sql, "%d | ", BEFORE_ROWID_INSERT);
   bool has_alias = table->rowid_alias != NO_COLUMN;
   if (kind <= AFTER_INSERT && has_alias)
     sqlite3_str_appendf(sql, "(NEW.\"%w\" << %d) | ", table->relation.columns[table->rowid_alias],
@@ -212,7 +218,7 @@ static void append_group_flags(sqlite3_str *sql, const TriggerWriter *writer, Tr
     sqlite3_str_appendall(sql, " | ");
     append_may_replace(sql, writer, kind == BEFORE_INSERT);
   }
-  append_false_null(sql, writer, row);
+  append_false_null(sql, writer, kind, row);
 }
 
 static void append_entry(sqlite3_str *sql, const TriggerWriter *writer, TriggerKind kind,

@@ -15,7 +15,7 @@ typedef struct {
   Node **node;
   EntryWriter writer;
   Buffer key;
-} Conversion;
+} NodeConversion;
 
 /* Reads an entry's first byte and its key, after which a branch's has three varints. */
 static int read_key(const unsigned char **at, const unsigned char *end, Buffer *key) {
@@ -31,7 +31,8 @@ static int read_key(const unsigned char **at, const unsigned char *end, Buffer *
 }
 
 /* The tree of keys had no marks, where now each row is a class. */
-static int convert_row(Conversion *conversion, const unsigned char **at, const unsigned char *end) {
+static int convert_row(NodeConversion *conversion, const unsigned char **at,
+                       const unsigned char *end) {
   const Format1Store *store = conversion->store;
   Entry entry = {.child.counts = {1, store->kind == BY_KEY || **at >> 7}};
   int rc = read_key(at, end, &conversion->key);
@@ -40,7 +41,7 @@ static int convert_row(Conversion *conversion, const unsigned char **at, const u
   return rc == SQLITE_OK ? idemp_writer_add(&conversion->writer, &entry) : rc;
 }
 
-static int convert_child(Conversion *conversion, const unsigned char **at,
+static int convert_child(NodeConversion *conversion, const unsigned char **at,
                          const unsigned char *end) {
   Buffer bound = {0};
   uint64_t numbers[3] = {0};
@@ -60,7 +61,7 @@ static int convert_child(Conversion *conversion, const unsigned char **at,
 }
 
 static int convert_node(void *context, int64_t id, String stored) {
-  Conversion *conversion = context;
+  NodeConversion *conversion = context;
   if (stored.size < OLD_HEADER_BYTES || !idemp_has_checksum(id, stored) ||
       load_le(stored.bytes + OLD_SIZE_AT, 4) > stored.size - OLD_HEADER_BYTES)
     return SQLITE_CORRUPT_VTAB;
@@ -83,7 +84,7 @@ static int load_converted(NodeStore *base, const NodeRef *ref, Node **node) {
   Format1Store *store = (Format1Store *)base;
   if ((*node = find_cached(&store->cache, ref)))
     return SQLITE_OK;
-  Conversion conversion = {.store = store, .node = node};
+  NodeConversion conversion = {.store = store, .node = node};
   int rc = idemp_shadow_read(store->shadow, ref->id, convert_node, &conversion);
   idemp_writer_free(&conversion.writer);
   buffer_free(&conversion.key);
@@ -118,8 +119,9 @@ static int note_stored_column(Call *call, sqlite3_stmt *row, void *layout) {
     if (rc != SQLITE_OK)
       return rc;
   }
-  return idemp_layout_add(layout, (RankedColumn){texts[0], affinity_of(texts[1]), texts[2],
-                                                 *texts[3] ? texts[3] : NULL, false});
+  return idemp_layout_add(layout,
+                          (RankedColumn){texts[0], affinity_of(texts[1]), texts[2],
+                                         *texts[3] ? texts[3] : NULL, .is_not_null = false});
 }
 
 int idemp_format_1_read_columns(Call *call, const Shadow *shadow, Layout *layout) {

@@ -73,10 +73,11 @@ static int note_group_write(Changes *changes, int64_t flags) {
   Buffer *unanswered = &changes->unanswered;
   int64_t rowid = flags & -(int64_t)ROWID_UNIT;
   if (flags & BEFORE_WRITE)
-    return buffer_append(unanswered, &rowid, sizeof rowid);
+    return buffer_append(unanswered, &flags, sizeof flags);
   if (flags & AFTER_WRITE && unanswered->size > 0) {
     int64_t probed;
     memcpy(&probed, unanswered->bytes + (unanswered->size -= sizeof probed), sizeof probed);
+    probed &= -(int64_t)ROWID_UNIT;
     changes->may_have_replaced |= probed != rowid && probed != -(int64_t)ROWID_UNIT;
   }
   return SQLITE_OK;

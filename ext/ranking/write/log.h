@@ -39,14 +39,18 @@ typedef struct {
   Column keys; /* encoded, as BLOBs, in no order and not each once */
   bool has_null_key;
   bool may_have_replaced;
-  /* The rowids of writes that logged nothing afterwards: ignored, cut short or still going on. */
+  /*
+   * Of each write that logged nothing afterwards, being ignored, cut short or still going on: an
+   * insert's rowid, or under GROUP BY the entry's flags.
+   */
   Buffer unanswered;
 } Changes;
 
 /* Reads the entries after a row. */
 int idemp_log_read(Call *call, Log *log, const Layout *layout, int64_t after, Changes *changes);
 
-/* Returned when the changes are too many to hold. Ranking the table afresh needs less. */
+/* Returned when the changes are too many to hold or to look up. Ranking the table afresh needs
+ * less. */
 enum { TOO_MANY_CHANGES = SQLITE_RANGE };
 
 /* Appends a key or a record, as a BLOB. */

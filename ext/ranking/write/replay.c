@@ -2,6 +2,7 @@
 
 #include "host/statement.h"
 #include "ranking/build/rows.h"
+#include "ranking/schema/triggers.h"
 
 #include <assert.h>
 
@@ -14,6 +15,8 @@ typedef struct {
   TreeCursor keys; /* on the tree of keys, as it was */
   Buffer fresh;    /* the record that the table has for a key */
   Buffer room;
+  int64_t steps;      /* that SQLite took to find groups */
+  int64_t table_rows; /* 0 until those are many */
 
   Delta *deltas[TREES];
   Column by_rank; /* the records of the edits so far, as BLOBs */
@@ -176,6 +179,21 @@ static int sort_edits_by_rank(Replay *replay) {
   return rc;
 }
 
+/* By a coarse index each lookup may read much of the table, and then a build is quicker. */
+static int check_effort(Replay *replay) {
+  enum { FREE_STEPS = 100000, STEPS_FOR_A_ROW = 20 };
+  const Link *link = replay->link;
+  replay->steps += sqlite3_stmt_status(link->row_lookup, SQLITE_STMTSTATUS_VM_STEP, true);
+  int rc = replay->steps > FREE_STEPS && replay->table_rows == 0
+               ? idemp_query(replay->call, idemp_note_integer, &replay->table_rows,
+                             "SELECT count(*) FROM \"%w\".\"%w\"", link->table.relation.schema,
+                             link->table.relation.name)
+               : SQLITE_OK;
+  return rc == SQLITE_OK && replay->steps > FREE_STEPS + STEPS_FOR_A_ROW * replay->table_rows
+             ? TOO_MANY_CHANGES
+             : rc;
+}
+
 /* In the order of the keys, so that both the table and the tree are read from start to end. */
 static int find_edits(Replay *replay, bool is_midway) {
   const Column *keys = &replay->changes->keys;
@@ -185,23 +203,39 @@ static int find_edits(Replay *replay, bool is_midway) {
   String previous = {0};
   for (size_t place = 0; place < keys->keys.count && rc == SQLITE_OK; place++) {
     String key = string_in_order(keys, replay->order, place);
-    if (compare_strings(key, previous) != 0)
-      rc = replay_key(replay, key);
+    if (compare_strings(key, previous) == 0)
+      continue;
+    rc = replay_key(replay, key);
+    if (rc == SQLITE_OK && replay->link->table.has_coarse_group_index)
+      rc = check_effort(replay);
     previous = key;
   }
   return rc == SQLITE_OK && replay->inserts.size > 0 ? sort_edits_by_rank(replay) : rc;
 }
 
-/* Where a row's new group is known only after its write, and that may have gone unlogged so far. */
-static bool may_miss_group(const Link *link, const Changes *changes, bool is_midway) {
+/*
+ * Whether a row's new group may be known only after its write, and that has gone unlogged. Before
+ * an insert, a row lacks only its rowid. Before an update it lacks its generated columns, and what
+ * a nested write will change.
+ */
+static bool may_miss_group(const Link *link, const Changes *changes) {
   const Order *order = &link->layout->order;
-  bool is_known_after = is_grouped(link->layout) && link->user_triggers.nest_writes;
+  bool misses_inserts = false;
+  bool misses_updates = is_grouped(link->layout) && link->user_triggers.nest_writes;
   for (int i = 0; i < order->grouping_count; i++) {
     int column = order->group_columns[i].column;
-    is_known_after |= link->table.columns[column].is_generated || column == link->table.rowid_alias;
+    bool is_generated = link->table.columns[column].is_generated;
+    misses_inserts |=
+        column == link->table.rowid_alias || (is_generated && link->table.generates_from_rowid);
+    misses_updates |= is_generated;
   }
-  return is_known_after && changes->unanswered.size > 0 &&
-         (is_midway || link->user_triggers.are_on_table);
+  for (size_t at = 0; at < changes->unanswered.size; at += sizeof(int64_t)) {
+    int64_t flags;
+    memcpy(&flags, changes->unanswered.bytes + at, sizeof flags);
+    if (flags & BEFORE_ROWID_INSERT ? misses_inserts : misses_updates)
+      return true;
+  }
+  return false;
 }
 
 int idemp_replay(Call *call, Link *link, Changes *changes, bool is_midway, Snapshot *snapshot,
@@ -210,8 +244,7 @@ int idemp_replay(Call *call, Link *link, Changes *changes, bool is_midway, Snaps
   /* A nested write can change a unique key after the probe for it. */
   bool may_have_replaced =
       changes->may_have_replaced || (link->user_triggers.nest_writes && link->table.unique_keys);
-  raise_doubt(doubt, may_have_replaced || may_miss_group(link, changes, is_midway) ? DOUBT_COUNT
-                                                                                   : NO_DOUBT);
+  raise_doubt(doubt, may_have_replaced || may_miss_group(link, changes) ? DOUBT_COUNT : NO_DOUBT);
   if (changes->keys.keys.count == 0)
     return SQLITE_OK;
   Replay replay = {call,
