@@ -126,16 +126,18 @@ int idemp_look_up(Call *call, const char *name, Relation *relation) {
   return rc;
 }
 
+#define NEEDS_PACKING "needs idemp_collect(x, rowid) for a list, or else idemp_rows"
+
 static int find_relation(Call *call, const char *name, Relation *relation) {
   int rc = idemp_look_up(call, name, relation);
   if (rc != SQLITE_OK)
     return rc;
   if (!relation->name)
     return idemp_fail(call, SQLITE_ERROR,
-                      "no such table or view: %s; a query or a CTE needs idemp_rows",
+                      "no such table or view: %s; a query or a CTE " NEEDS_PACKING,
                       idemp_quote_name(name).text);
   if (relation->kind == A_VIRTUAL_TABLE)
-    return idemp_fail(call, SQLITE_ERROR, "%s is a virtual table, which needs idemp_rows",
+    return idemp_fail(call, SQLITE_ERROR, "%s is a virtual table, which " NEEDS_PACKING,
                       idemp_quote_name(name).text);
   return SQLITE_OK;
 }
