@@ -170,17 +170,18 @@ static void test_collations_of_the_source(sqlite3 *db) {
 }
 
 static void test_groups(sqlite3 *db) {
-  run(db, "CREATE TABLE sales(shop, price); INSERT INTO sales VALUES ('a', '$95'), ('a', '$1,200'),"
-          "('A', '$7'), ('b', '$300'); CREATE VIRTUAL TABLE best USING idemp_rank_view(sales, "
-          "'GROUP BY shop COLLATE NOCASE ORDER BY max(price) DESC, count(*)')");
+  const char *order = "GROUP BY shop COLLATE NOCASE, day ORDER BY day, max(price) DESC, count(*)";
+  run(db, sql("CREATE TABLE sales(shop, day, price); INSERT INTO sales VALUES "
+              "('a', '2/1/2001', '$95'), ('A', '2/1/2001', '$1,200'), ('b', '1/2/2001', '$300');"
+              "CREATE VIRTUAL TABLE best USING idemp_rank_view(sales, %Q)",
+              order));
   Offers offers = offers_of(db, "SELECT * FROM best", "write ");
-  const char *order = "GROUP BY shop COLLATE NOCASE ORDER BY max(price) DESC, count(*)";
   expect_error(db, "SELECT * FROM best", SQLITE_ERROR, order);
   run(db, sql("%s; CREATE VIRTUAL TABLE cleaned USING idemp_rank_view(sales_to_rank, %Q);"
               "CREATE VIRTUAL TABLE collated USING idemp_rank_view(sales, '%s')",
-              offers.text[0], order, offers.text[1]));
-  expect_rows(db, "SELECT max_price FROM cleaned", "1200 300");
-  expect_rows(db, "SELECT max_price FROM collated", "$95 $300");
+              offers.text[0], order, offers.text[2]));
+  expect_rows(db, "SELECT day, max_price FROM cleaned", "2001-01-02|1200 2001-02-01|300");
+  expect_rows(db, "SELECT day, max_price FROM collated", "1/2/2001|300 2/1/2001|1200");
 }
 
 static void test_stored_rankings(sqlite3 *db) {
