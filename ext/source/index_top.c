@@ -207,8 +207,8 @@ static int walk_to_cutoff(IndexWalk *walk) {
 
 /*
  * One fraction anywhere makes every whole number a REAL, and the ends of an index do not show it.
- * So a column that is declared for integers, or has no type, is taken at its word after a sample,
- * unless all its rows are to be counted anyway. Any other is searched up to its first fraction.
+ * So a column that is declared for integers, or has no type, is taken at its word after a sample.
+ * Any other is searched up to its first fraction.
  */
 static int find_fraction(IndexWalk *walk) {
   const Term *term = &walk->order->terms[0];
@@ -216,7 +216,7 @@ static int find_fraction(IndexWalk *walk) {
   const char *name = name_of_term(walk, 0);
   if (term->is_collated || !walk->top.reads_values || walk->has_fraction || column.is_rowid)
     return SQLITE_OK;
-  if (column.expects_reals || walk->top.counts_rows)
+  if (column.expects_reals)
     return ask_index(walk, idemp_note_any_row, &walk->has_fraction,
                      "SELECT ?1%s WHERE %s <> CAST(%s AS INTEGER)", walk->from, walk->operand,
                      walk->operand);
@@ -236,9 +236,13 @@ static int count_ranked_rows(IndexWalk *walk, int64_t *count) {
   return ask_index(walk, note_row_count, count, "SELECT (SELECT count(*)%s), ?1", walk->from);
 }
 
-/* Without the +, SQLite may prepare a statement again for each value of a parameter. */
+/*
+ * Without the +, SQLite may prepare a statement again for each value of a parameter. Without the
+ * likelihood, statistics that show few distinct values would have it scan the table.
+ */
 static char *class_clauses(const IndexWalk *walk, const char *key_order) {
-  return sqlite3_mprintf(" WHERE %s IS +?2 ORDER BY %s LIMIT +?3", walk->operand, key_order);
+  return sqlite3_mprintf(" WHERE likelihood(%s IS +?2, 0.000001) ORDER BY %s LIMIT +?3",
+                         walk->operand, key_order);
 }
 
 static char *range_clauses(const IndexWalk *walk, Value cutoff, const char *key_order) {

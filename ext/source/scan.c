@@ -114,11 +114,29 @@ static int column_at(const Scan *scan, int i) {
   return i < scan->column_count ? scan->columns[i] : scan->extras[i - scan->column_count];
 }
 
+/* SQLite's sorter makes an INTEGER of a generated column's whole REAL, unless arithmetic made it.
+ */
+static bool may_sort_reals(const Scan *scan, const char *column) {
+  const Relation *table = scan->relation;
+  const char *type = NULL;
+  return (table->range_count > 0 || (scan->searches_index && scan->in_order)) &&
+         sqlite3_table_column_metadata(scan->call->db, table->schema, table->name, column, &type,
+                                       NULL, NULL, NULL, NULL) == SQLITE_OK &&
+         type && affinity_of(type) == AFFINITY_REAL;
+}
+
 /* Names are qualified, so that SQLite cannot read one as a string. */
 static void append_columns(sqlite3_str *sql, const Scan *scan, int count) {
-  for (int i = 0; i < count; i++)
-    sqlite3_str_appendf(sql, "%ss.\"%w\"", i ? ", " : "",
-                        scan->relation->columns[column_at(scan, i)]);
+  for (int i = 0; i < count; i++) {
+    const char *name = scan->relation->columns[column_at(scan, i)];
+    sqlite3_str_appendall(sql, i ? ", " : "");
+    if (may_sort_reals(scan, name))
+      sqlite3_str_appendf(sql,
+                          "CASE typeof(s.\"%w\") WHEN 'real' THEN s.\"%w\" * 1.0 ELSE s.\"%w\" END",
+                          name, name, name);
+    else
+      sqlite3_str_appendf(sql, "s.\"%w\"", name);
+  }
 }
 
 static char *scan_sql(const Scan *scan) {

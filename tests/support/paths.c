@@ -10,7 +10,7 @@ static int note_statement(unsigned event, void *context, void *statement, void *
   const char *text = sqlite3_sql(statement);
   paths->scans += sqlite3_strglob("SELECT _idemp_scan(*", text) == 0;
   paths->scans_with_ids += sqlite3_strglob("SELECT _idemp_scan(*\"rowid\")*", text) == 0;
-  paths->index_ranges += sqlite3_strglob("SELECT s.* LIMIT +[?]3", text) == 0;
+  paths->index_ranges += sqlite3_strglob("SELECT * LIMIT +[?]3", text) == 0;
   paths->own_row_fetches += sqlite3_strglob("SELECT s.*, [?]1 FROM * = [?]2", text) == 0;
   return 0;
 }

@@ -121,12 +121,14 @@ static void test_interpolation(sqlite3 *db) {
 }
 
 static void test_what_stays_refused(sqlite3 *db) {
-  static const char *const values[] = {
-      "'NaN'",  "'Inf'", "'n/a'", "'1,234'", "'2,5'",
-      "'0x10'", "'1e'",  "'.'",   "x'31'",   "'9223372036854775808'"};
+  static const char *const values[] = {"'NaN'",   "'Inf'",  "'n/a'",
+                                       "'1,234'", "'0x10'", "'1e'",
+                                       "'.'",     "x'31'",  "'9223372036854775808'"};
   for (size_t i = 0; i < COUNT_OF(values); i++)
     expect_error(db, sql("SELECT idemp_mode(column1) FROM (VALUES (0.5), (%s))", values[i]),
                  SQLITE_ERROR, sql("%s at row 2", values[i]));
+  expect_error(db, "SELECT idemp_mode(column1) FROM (VALUES (0.5), ('2,5'))", SQLITE_ERROR,
+               "beside the decimal comma of '2,5'");
   expect_error(db, "SELECT idemp_json('[0.5, 9223372036854775808]')", SQLITE_ERROR, "position 2");
   expect_error(db, "SELECT idemp_collect(1, 2.5)", SQLITE_ERROR, "an id must be an integer");
   expect_error(db, "SELECT * FROM idemp_rank((SELECT idemp_rows('id', 2.5)), 'id')", SQLITE_ERROR,

@@ -144,6 +144,33 @@ static void test_authorizer(sqlite3 *db) {
   sqlite3_set_authorizer(db, NULL, NULL);
 }
 
+static void test_generated_reals(sqlite3 *db) {
+  run(db, "CREATE TABLE g(p INT, j, r REAL AS (j / 4)); INSERT INTO g SELECT id / 100, id FROM m "
+          "ORDER BY id; "
+          "CREATE INDEX by_p ON g(p);"
+          "CREATE VIRTUAL TABLE temp.top USING idemp_rank_view(g, 'p DESC');"
+          "CREATE VIRTUAL TABLE temp.some USING idemp_rank_view(g, 'WHERE p BETWEEN 1 AND 2 ORDER "
+          "BY p')");
+  compare_with_scan(db, "SELECT p, r FROM top", "row_number <= 4");
+  expect_rows(db, "SELECT r FROM some", "25.0 37.0 50.0 62.0");
+}
+
+static int count_step(void *steps) {
+  ++*(int *)steps;
+  return 0;
+}
+
+static void test_misleading_statistics(sqlite3 *db) {
+  run(db, "CREATE TABLE s(a INT, b); INSERT INTO s SELECT 0, id FROM m; CREATE INDEX by_a ON s(a); "
+          "ANALYZE s; UPDATE s SET a = b;"
+          "CREATE VIRTUAL TABLE temp.of_s USING idemp_rank_view(s, 'a DESC')");
+  int steps = 0;
+  sqlite3_progress_handler(db, 1, count_step, &steps);
+  expect_rows(db, "SELECT b, idemp_size FROM of_s WHERE rank <= 2", "50000|1000 49950|1000");
+  sqlite3_progress_handler(db, 0, NULL, NULL);
+  CHECK(steps < 2 * ROWS);
+}
+
 int main(void) {
   install_faults();
   for (size_t i = 0; i < COUNT_OF(encodings); i++) {
@@ -163,6 +190,8 @@ int main(void) {
           db, "SELECT value FROM idemp_sort('m', 'word COLLATE NOCASE') WHERE pos <= 2");
       test_large_tops(db);
       test_other_rows(db);
+      test_generated_reals(db);
+      test_misleading_statistics(db);
       test_authorizer(db);
       test_which_path(db);
     }
