@@ -11,9 +11,9 @@
 #include "idemperm.h"
 #include "ranking/store/format_1.h"
 #include "ranking/vtab.h"
-#include "source/collation.h"
-#include "source/scan.h"
-#include "source/totals.h"
+#include "source/catalog/collation.h"
+#include "source/scan/scan.h"
+#include "source/scan/totals.h"
 
 static int flags_of(const SqlFunction *function) {
   /* SQLITE_RESULT_SUBTYPE, which hosts from 3.45 want for JSON results and older ones ignore. */

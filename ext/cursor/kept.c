@@ -1,7 +1,7 @@
 #include "cursor/kept.h"
 
 #include "cursor/lookup.h"
-#include "source/siphash.h"
+#include "source/intake/siphash.h"
 
 int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *function,
                        const Plan *plan, Memo *memo) {

@@ -2,7 +2,7 @@
 
 #include "host/quote.h"
 #include "reading/numeral.h"
-#include "source/collation.h"
+#include "source/catalog/collation.h"
 
 #include <assert.h>
 

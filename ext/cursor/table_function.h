@@ -6,7 +6,7 @@
 #define IDEMP_CURSOR_TABLE_FUNCTION_H
 
 #include "list/runs.h"
-#include "source/shape.h"
+#include "source/catalog/shape.h"
 #include "source/source.h"
 
 /* What the planner may rely on. A section is a partition, or else the whole result. */

@@ -3,7 +3,7 @@
 #include "functions/group_reader.h"
 #include "host/quote.h"
 #include "list/sql_list.h"
-#include "source/order.h"
+#include "source/order/order.h"
 
 typedef struct {
   Group group;

@@ -1,6 +1,6 @@
 #include "functions/group_reader.h"
 
-#include "source/settle.h"
+#include "source/intake/settle.h"
 
 int idemp_group_note(Group *group, GroupReader *reader, Value written) {
   if (written.type == SQLITE_BLOB || reader->has_doubtful_point)

@@ -1,7 +1,7 @@
 #include "functions/window_reader.h"
 
 #include "host/quote.h"
-#include "source/tally.h"
+#include "source/intake/tally.h"
 
 /* So many distinct values on one side make it the majority for good, which bounds the tally. */
 enum { DECISIVE_DISTINCT = 1 << 14 };
@@ -34,7 +34,7 @@ int idemp_window_reader_begin(Group *group, const GroupReader *before, Column *h
   if (!reader)
     return SQLITE_NOMEM;
   for (Side side = 0; side < SIDES; side++)
-    reader->tally.rivals[side] = DECISIVE_DISTINCT;
+    reader->tally.most_elsewhere[side] = DECISIVE_DISTINCT;
   Call *call = &group->call;
   Cell cell;
   int rc = before->first_number.type ? note_window_cell(call, reader, before->first_number,

@@ -8,7 +8,7 @@
 #include "ranking/schema/triggers.h"
 #include "ranking/write/commit.h"
 #include "ranking/write/upkeep.h"
-#include "source/workaround.h"
+#include "source/offers/workaround.h"
 
 enum { SCHEMA_ARGV = 1, NAME_ARGV, TABLE_ARGV, ORDER_ARGV, ARGV_COUNT };
 

@@ -78,11 +78,11 @@ Value idemp_read_exactly(Value text) {
   const char *start = (const char *)text.bytes;
   int64_t integer = 0;
   switch (idemp_parse_number(start, text.size, &integer)) {
-  case SPELLS_INTEGER:
+  case WHOLE_NUMERAL:
     return integer_value(integer);
-  case SPELLS_REAL:
+  case REAL_NUMERAL:
     return number_of_real(idemp_nearest_real(start, start + text.size));
-  case SPELLS_BLANK:
+  case BLANK_NUMERAL:
     return null_value();
   default:
     return text;

@@ -205,7 +205,7 @@ static void take_unit(FigureParser *parser) {
 }
 
 /* Without its separators, as SQL spells a number. */
-static Value plain_spelling(const Figure *figure, char mark, char room[LONGEST_DIGITS + 1]) {
+static Value plain_numeral(const Figure *figure, char mark, char room[LONGEST_DIGITS + 1]) {
   size_t size = 0;
   if (figure->is_negative)
     room[size++] = '-';
@@ -219,8 +219,8 @@ static Value plain_spelling(const Figure *figure, char mark, char room[LONGEST_D
 
 static bool is_long(const Figure *figure) {
   char room[LONGEST_DIGITS + 1];
-  Value plain = plain_spelling(figure, figure->marks & 1U << DECIMAL_POINT ? '.' : ',', room);
-  return idemp_parse_number(room, plain.size, &(int64_t){0}) == SPELLS_LONG_DIGITS;
+  Value plain = plain_numeral(figure, figure->marks & 1U << DECIMAL_POINT ? '.' : ',', room);
+  return idemp_parse_number(room, plain.size, &(int64_t){0}) == LONG_NUMERAL;
 }
 
 bool idemp_figure_parse(Value text, Figure *figure) {
@@ -275,7 +275,7 @@ Value idemp_figure_number(const Figure *figure, DecimalMark mark) {
   if (read_short_figure(figure, character, &number))
     return number;
   char room[LONGEST_DIGITS + 1];
-  Value plain = plain_spelling(figure, character, room);
+  Value plain = plain_numeral(figure, character, room);
   number = idemp_read_exactly(plain);
   return is_number(number) ? number : real_value(idemp_nearest_real(room, room + plain.size));
 }

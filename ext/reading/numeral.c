@@ -80,25 +80,25 @@ static bool to_integer(Decimal decimal, bool negative, int64_t *integer) {
   return true;
 }
 
-Spelled idemp_parse_number(const char *text, size_t length, int64_t *integer) {
+NumeralKind idemp_parse_number(const char *text, size_t length, int64_t *integer) {
   const char *end = text + length;
   while (text < end && is_space(*text))
     text++;
   while (text < end && is_space(end[-1]))
     end--;
   if (text == end)
-    return SPELLS_BLANK;
+    return BLANK_NUMERAL;
 
   bool negative = skip_sign(&text, end);
   const char *at = text;
   Decimal decimal = {0};
   if (!read_significand(&at, end, &decimal) || !read_exponent(&at, end, &decimal) || at != end)
-    return SPELLS_TEXT;
+    return NO_NUMERAL;
   if (to_integer(decimal, negative, integer))
-    return SPELLS_INTEGER;
+    return WHOLE_NUMERAL;
   while (text < end && is_digit(*text))
     text++;
-  return text == end ? SPELLS_LONG_DIGITS : SPELLS_REAL;
+  return text == end ? LONG_NUMERAL : REAL_NUMERAL;
 }
 
 /* SQLite's own conversion is the rule, though it may be inexact, and varies by version. */
@@ -107,18 +107,18 @@ int idemp_read_text(Call *call, Value *value, sqlite3_value *origin) {
   if (rc != SQLITE_OK)
     return rc;
   int64_t integer = 0;
-  Spelled spelled = idemp_parse_number((const char *)value->bytes, value->size, &integer);
-  if (spelled == SPELLS_REAL && !origin) {
+  NumeralKind kind = idemp_parse_number((const char *)value->bytes, value->size, &integer);
+  if (kind == REAL_NUMERAL && !origin) {
     rc = idemp_echo(call, *value, &origin);
     /* SQLite 3.53 would copy the text to end it with a NUL, and give 0.0 if it had no memory. */
     if (rc == SQLITE_OK && !sqlite3_value_text(origin))
       rc = SQLITE_NOMEM;
   }
-  if (spelled == SPELLS_REAL && rc == SQLITE_OK)
+  if (kind == REAL_NUMERAL && rc == SQLITE_OK)
     *value = number_of_real(sqlite3_value_double(origin));
-  else if (spelled == SPELLS_INTEGER)
+  else if (kind == WHOLE_NUMERAL)
     *value = integer_value(integer);
-  else if (spelled == SPELLS_BLANK)
+  else if (kind == BLANK_NUMERAL)
     *value = null_value();
   return rc;
 }
@@ -130,7 +130,7 @@ int idemp_apply_numeric_affinity(Call *call, Value *cell) {
   const char *text = (const char *)cell->bytes;
   const char *nul = memchr(text, '\0', cell->size);
   if (idemp_parse_number(text, nul ? (size_t)(nul - text) : cell->size, &(int64_t){0}) ==
-      SPELLS_TEXT)
+      NO_NUMERAL)
     return SQLITE_OK;
   sqlite3_value *echoed = NULL;
   rc = idemp_echo_as_number(call, *cell, &echoed);

@@ -29,15 +29,15 @@ static inline bool is_blank(Value text) {
 }
 
 typedef enum {
-  SPELLS_INTEGER, /* a whole number of 64 bits, however it is written */
-  SPELLS_REAL,
-  SPELLS_BLANK,
-  SPELLS_LONG_DIGITS, /* plain digits past 64 bits: as REALs, two such ids could tie */
-  SPELLS_TEXT,
-} Spelled;
+  WHOLE_NUMERAL, /* a whole number of 64 bits, however it is written */
+  REAL_NUMERAL,
+  BLANK_NUMERAL,
+  LONG_NUMERAL, /* plain digits past 64 bits: as REALs, two such ids could tie */
+  NO_NUMERAL,
+} NumeralKind;
 
 /* Reads a whole number exactly, never by way of a double. */
-Spelled idemp_parse_number(const char *text, size_t length, int64_t *integer);
+NumeralKind idemp_parse_number(const char *text, size_t length, int64_t *integer);
 
 /* The power of ten in an exponent such as "e-7", or 0 if none begins here. It cannot overflow. */
 int64_t idemp_parse_exponent(const char *at, const char *end);

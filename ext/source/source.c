@@ -4,11 +4,11 @@
 #include "host/schema_guard.h"
 #include "host/statement.h"
 #include "list/sql_list.h"
-#include "source/conversion.h"
-#include "source/index_top.h"
-#include "source/one_rank.h"
-#include "source/rewrite.h"
-#include "source/workaround.h"
+#include "source/intake/conversion.h"
+#include "source/intake/index_top.h"
+#include "source/intake/one_rank.h"
+#include "source/offers/rewrite.h"
+#include "source/offers/workaround.h"
 
 typedef struct {
   sqlite3_value *source;

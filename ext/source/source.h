@@ -2,8 +2,8 @@
 #ifndef IDEMP_SOURCE_SOURCE_H
 #define IDEMP_SOURCE_SOURCE_H
 
-#include "source/memo.h"
-#include "source/rows.h"
+#include "source/intake/rows.h"
+#include "source/scan/memo.h"
 
 /* Indexes into a call's arguments. An absent one is a NULL pointer. */
 enum { SOURCE_ARGUMENT, ORDER_ARGUMENT, ID_ARGUMENT, MAX_ARGUMENTS };

@@ -3,12 +3,12 @@
 #include "host/quote.h"
 #include "host/schema_guard.h"
 #include "host/statement.h"
-#include "source/conversion.h"
-#include "source/group_shape.h"
-#include "source/index_top.h"
-#include "source/lookup.h"
-#include "source/totals.h"
-#include "source/workaround.h"
+#include "source/catalog/lookup.h"
+#include "source/intake/conversion.h"
+#include "source/intake/index_top.h"
+#include "source/offers/workaround.h"
+#include "source/scan/group_shape.h"
+#include "source/scan/totals.h"
 
 enum { CAN_RESET_SCHEMA = 3035000 };
 

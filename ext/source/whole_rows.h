@@ -2,7 +2,7 @@
 #ifndef IDEMP_SOURCE_WHOLE_ROWS_H
 #define IDEMP_SOURCE_WHOLE_ROWS_H
 
-#include "source/shape.h"
+#include "source/catalog/shape.h"
 #include "source/source.h"
 
 typedef struct {

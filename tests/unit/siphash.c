@@ -1,5 +1,5 @@
 /* The expected values are CPython 3.11's hash of the same bytes, under PYTHONHASHSEED=0. */
-#include "source/siphash.h"
+#include "source/intake/siphash.h"
 #include "support/check.h"
 
 int main(void) {

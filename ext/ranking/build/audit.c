@@ -6,7 +6,7 @@
 
 #include "host/statement.h"
 #include "ranking/build/rows.h"
-#include "source/siphash.h"
+#include "source/intake/siphash.h"
 
 typedef struct {
   uint64_t seed[2];

@@ -1,7 +1,7 @@
 #include "ranking/build/groups.h"
 
 #include "ranking/build/numerals.h"
-#include "source/totals.h"
+#include "source/scan/totals.h"
 
 static Totals totals_of(const RankedTable *table, const Layout *layout) {
   return (Totals){&layout->order,

@@ -2,11 +2,11 @@
 
 #include "host/statement.h"
 #include "reading/advice.h"
-#include "source/collation.h"
-#include "source/import.h"
-#include "source/order.h"
-#include "source/rewrite.h"
-#include "source/tally.h"
+#include "source/catalog/collation.h"
+#include "source/catalog/import.h"
+#include "source/intake/tally.h"
+#include "source/offers/rewrite.h"
+#include "source/order/order.h"
 
 /* ---- What a column holds ---- */
 

@@ -2,7 +2,7 @@
 #ifndef IDEMP_RANKING_BUILD_KEYED_COPY_H
 #define IDEMP_RANKING_BUILD_KEYED_COPY_H
 
-#include "source/relation.h"
+#include "source/catalog/relation.h"
 
 /*
  * For a creation that failed with SQLITE_ERROR, on a table with no primary key. Ends the message

@@ -1,9 +1,9 @@
 #include "ranking/build/numerals.h"
 
-#include "source/conversion.h"
-#include "source/filter.h"
-#include "source/rewrite.h"
-#include "source/workaround.h"
+#include "source/intake/conversion.h"
+#include "source/offers/rewrite.h"
+#include "source/offers/workaround.h"
+#include "source/order/filter.h"
 
 /* Without a conversion, a column's affinity does the work, for which no writer needs the extension.
  */

@@ -4,7 +4,7 @@
 #include "host/statement.h"
 #include "ranking/build/groups.h"
 #include "ranking/build/numerals.h"
-#include "source/filter.h"
+#include "source/order/filter.h"
 
 /* ---- Masked columns ---- */
 

@@ -2,8 +2,8 @@
 
 #include "ranking/schema/table.h"
 #include "reading/advice.h"
-#include "source/rewrite.h"
-#include "source/tally.h"
+#include "source/intake/tally.h"
+#include "source/offers/rewrite.h"
 
 typedef struct {
   ColumnKind kind;

@@ -2,7 +2,7 @@
 
 #include "host/features.h"
 #include "host/statement.h"
-#include "source/token.h"
+#include "source/order/token.h"
 
 typedef struct {
   bool if_written;

@@ -6,7 +6,7 @@
 
 #include "host/statement.h"
 #include "reading/numeral.h"
-#include "source/token.h"
+#include "source/order/token.h"
 
 typedef struct {
   const RankedTable *table;

@@ -3,7 +3,7 @@
 #include "host/statement.h"
 #include "ranking/schema/group_index.h"
 #include "sort/bytes.h"
-#include "source/condition.h"
+#include "source/order/condition.h"
 
 /* A name may be in any letter case. */
 static uint64_t mix_name(uint64_t sum, const char *name) {

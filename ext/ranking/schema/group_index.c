@@ -1,8 +1,8 @@
 #include "ranking/schema/group_index.h"
 
 #include "host/statement.h"
-#include "source/rewrite.h"
-#include "source/workaround.h"
+#include "source/offers/rewrite.h"
+#include "source/offers/workaround.h"
 
 static bool is_grouping_part(const Order *order, KeyPart part) {
   for (int i = 0; i < order->grouping_count; i++)

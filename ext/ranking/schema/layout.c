@@ -1,9 +1,9 @@
 #include "ranking/schema/layout.h"
 
 #include "sort/bytes.h"
-#include "source/collation.h"
-#include "source/condition.h"
-#include "source/totals.h"
+#include "source/catalog/collation.h"
+#include "source/order/condition.h"
+#include "source/scan/totals.h"
 
 Layout *idemp_layout_new(void) {
   Layout *layout = allocate_zeroed(sizeof *layout);

@@ -3,8 +3,8 @@
 #define IDEMP_RANKING_SCHEMA_LAYOUT_H
 
 #include "host/pool.h"
-#include "source/order.h"
-#include "source/scan.h"
+#include "source/order/order.h"
+#include "source/scan/scan.h"
 
 enum { MAX_KEY_COLUMNS = 60, MAX_RANKED_COLUMNS = SCAN_MAX_COLUMNS };
 

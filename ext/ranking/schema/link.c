@@ -6,7 +6,7 @@
 #include "ranking/schema/environment.h"
 #include "ranking/schema/group_index.h"
 #include "ranking/schema/triggers.h"
-#include "source/token.h"
+#include "source/order/token.h"
 
 /* ---- The ranking's objects in the schema ---- */
 
@@ -240,7 +240,7 @@ static int examine(Call *call, const Definition *definition, const Shadow *shado
     rc = link->format == 1 ? judge_format_1(call, shadow, &objects, link)
                            : judge_triggers(call, &objects, link);
   if (rc == SQLITE_OK && objects.has_other_triggers)
-    rc = idemp_survey_user_triggers(call, &link->table.relation, &link->user_triggers);
+    rc = idemp_examine_user_triggers(call, &link->table.relation, &link->user_triggers);
   if (link->lacks_triggers)
     link->why_unlogged = TRIGGER_GONE;
   else if (link->format < 1)

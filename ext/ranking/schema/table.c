@@ -2,9 +2,9 @@
 
 #include "host/quote.h"
 #include "host/statement.h"
-#include "source/condition.h"
-#include "source/lookup.h"
-#include "source/token.h"
+#include "source/catalog/lookup.h"
+#include "source/order/condition.h"
+#include "source/order/token.h"
 
 /* Columns of the pragmas' rows. */
 enum { COLUMN_NOT_NULL = 3, COLUMN_DEFAULT = 4, COLUMN_IN_KEY = 5, COLUMN_HIDDEN = 6 };

@@ -2,7 +2,7 @@
 #ifndef IDEMP_RANKING_SCHEMA_USER_TRIGGERS_H
 #define IDEMP_RANKING_SCHEMA_USER_TRIGGERS_H
 
-#include "source/relation.h"
+#include "source/catalog/relation.h"
 
 /* Each may be true without cause, but never false. */
 typedef struct {
@@ -10,6 +10,6 @@ typedef struct {
   bool nest_writes;  /* they may write the table between a row's log entry and its write */
 } UserTriggers;
 
-int idemp_survey_user_triggers(Call *call, const Relation *table, UserTriggers *triggers);
+int idemp_examine_user_triggers(Call *call, const Relation *table, UserTriggers *triggers);
 
 #endif

@@ -6,7 +6,7 @@
 #include "ranking/schema/group_index.h"
 #include "ranking/schema/triggers.h"
 #include "ranking/write/commit.h"
-#include "source/token.h"
+#include "source/order/token.h"
 
 /* ---- The schema ---- */
 

@@ -1,0 +1,37 @@
+#include "source/intake/rows.h"
+
+int idemp_rows_order(Call *call, const Rows *rows, int64_t **order, Runs **partitions) {
+  int rc = SQLITE_OK;
+  if (rows->order.partition_count > 0) {
+    rc = idemp_column_order(call, &rows->groups, direction_of(false), order);
+    if (rc == SQLITE_OK)
+      rc = idemp_runs_of(*order, rows->groups.keys.count, partitions);
+  }
+  for (int term = 0; term < rows->order.term_count && rc == SQLITE_OK; term++)
+    rc = idemp_column_order(call, &rows->terms[term], rows->order.terms[term].direction, order);
+  return rc;
+}
+
+int idemp_rows_rearrange(Call *call, Rows *rows, const int64_t *order, size_t n) {
+  int rc = idemp_ids_rearrange(call, &rows->ids, order, n);
+  if (rc == SQLITE_OK)
+    rc = idemp_column_rearrange(call, &rows->groups, order, n);
+  if (rc == SQLITE_OK)
+    rc = idemp_records_rearrange(call, &rows->records, order, n);
+  for (int term = 0; term < rows->order.term_count && rc == SQLITE_OK; term++)
+    rc = idemp_column_rearrange(call, &rows->terms[term], order, n);
+  return rc;
+}
+
+void idemp_rows_free(Rows *rows) {
+  if (!rows)
+    return;
+  for (int term = 0; term < rows->order.term_count; term++)
+    idemp_column_free(&rows->terms[term]);
+  idemp_column_free(&rows->groups);
+  idemp_column_free(&rows->ids.stored);
+  idemp_records_free(&rows->records);
+  sqlite3_free(rows->omissions.partitions);
+  free_order(&rows->order);
+  sqlite3_free(rows);
+}
