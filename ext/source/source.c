@@ -4,7 +4,6 @@
 #include "host/schema_guard.h"
 #include "host/statement.h"
 #include "list/sql_list.h"
-#include "source/intake/conversion.h"
 #include "source/intake/index_top.h"
 #include "source/intake/one_rank.h"
 #include "source/offers/rewrite.h"
@@ -37,15 +36,16 @@ static int read_list_source(Call *call, Request request, Rows *rows) {
   return rc;
 }
 
-static int offer_packed_rows(Call *call, Request request, const Relation *relation, Order *order,
-                             const char *id) {
-  char *quoted = id ? idemp_sql_name(id) : NULL;
-  int rc = id && !quoted
-               ? SQLITE_NOMEM
-               : idemp_offer_packed_rows(call, (RefusedOrder){request.order, order, relation},
-                                         request.purpose != FOR_RANKING ? NULL
-                                         : quoted                       ? quoted
-                                                                        : "");
+typedef int OfferWithId(Call *call, RefusedOrder refused, const char *id);
+
+/* `id` names the column that an offer is to keep as the id, if the source is known to have one. */
+static int offer_with_id(Call *call, Request request, RefusedOrder refused, const char *id,
+                         OfferWithId *offer) {
+  id = request.id_column ? request.id_column : id;
+  if (request.purpose != FOR_RANKING || !id)
+    return offer(call, refused, request.purpose == FOR_RANKING ? "" : NULL);
+  char *quoted = idemp_sql_name(id);
+  int rc = quoted ? offer(call, refused, quoted) : SQLITE_NOMEM;
   sqlite3_free(quoted);
   return rc;
 }
@@ -65,20 +65,19 @@ static int parse_table_order(Call *call, Request request, const Relation *relati
   if (request.purpose == FOR_FORMS)
     return idemp_column_parse(call, request.order, relation, &order->terms[0].column);
   int rc = idemp_order_parse(call, request.order, relation, order);
+  RefusedOrder refused = {request.order, order, relation};
+  const char *id = relation->id_column == NO_COLUMN ? NULL : relation->columns[relation->id_column];
   if (rc == SQLITE_ERROR && order->has_expression)
-    return offer_packed_rows(call, request, relation, order,
-                             request.id_column || relation->id_column == NO_COLUMN
-                                 ? request.id_column
-                                 : relation->columns[relation->id_column]);
+    return offer_with_id(call, request, refused, id, idemp_offer_packed_rows);
   if (rc != SQLITE_OK || order->group_columns)
-    return rc == SQLITE_OK ? refuse_grouping(call, (RefusedOrder){request.order, order, relation})
-                           : rc;
+    return rc == SQLITE_OK ? refuse_grouping(call, refused) : rc;
   if (request.purpose == FOR_SORTING && order->partition_count + order->term_count > 1)
     return idemp_fail(call, SQLITE_ERROR,
                       "%s names more than one column; for several terms or PARTITION BY, use "
                       "idemp_rank",
                       idemp_quote_name(request.order).text);
-  return idemp_convert_order(call, relation, order);
+  return order->condition ? offer_with_id(call, request, refused, id, idemp_convert_or_offer)
+                          : SQLITE_OK;
 }
 
 static int choose_id_column(Call *call, Request request, const Relation *relation,
@@ -137,8 +136,8 @@ static int offer_for_unnamed(Call *call, Request request, const char *name, Rela
   }
   if (!relation.name)
     relation = (Relation){.name = (char *)name};
-  return offer_packed_rows(call, request, &relation, NULL,
-                           request.id_column || !has_rowid ? request.id_column : "rowid");
+  return offer_with_id(call, request, (RefusedOrder){request.order, NULL, &relation},
+                       has_rowid ? "rowid" : NULL, idemp_offer_packed_rows);
 }
 
 static int read_table_source(Call *call, Request request, Rows *rows) {

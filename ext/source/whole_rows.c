@@ -4,7 +4,6 @@
 #include "host/schema_guard.h"
 #include "host/statement.h"
 #include "source/catalog/lookup.h"
-#include "source/intake/conversion.h"
 #include "source/intake/index_top.h"
 #include "source/offers/workaround.h"
 #include "source/scan/group_shape.h"
@@ -158,7 +157,7 @@ static int read_if_same(Call *call, const ViewDefinition *view, const Relation *
   if (rc == SQLITE_OK)
     rc = compare_shapes(call, view, ranked, &now, demand->columns, is_same);
   if (rc == SQLITE_OK && *is_same)
-    rc = idemp_convert_order(call, source, order);
+    rc = idemp_convert_or_offer(call, (RefusedOrder){view->order, order, source}, view->name);
   if (rc == SQLITE_OK && *is_same)
     rc = take_in_whole_rows(call, ranked, demand, rows);
   idemp_shape_close(&now);

@@ -180,10 +180,34 @@ static void test_figures_and_dates(void) {
         SQLITE_ERROR, "write ALTER TABLE");
   }
   expect_rows(db, "SELECT sum_price, max_day, min_mass FROM seen", "1396.0|2024-03-15|9");
-  expect_error(db, "SELECT * FROM idemp_rank('t', 'WHERE vague > ''2024'' ORDER BY id')",
-               SQLITE_ERROR, "put idemp_date(\"vague\", 'DMY') or idemp_date(\"vague\", 'MDY')");
+  expect_rows(db, "SELECT id FROM idemp_rank('t', 'WHERE vague = ''01/02/2024'' ORDER BY id')",
+              "1");
+  expect_error(
+      db, "CREATE VIRTUAL TABLE b USING idemp_ranking(t, 'WHERE vague > ''2024'' ORDER BY id')",
+      SQLITE_ERROR, "'DMY')); or write");
   run(db, "UPDATE t SET price = 'n/a' WHERE id = 3");
   expect_error(db, "SELECT * FROM seen", SQLITE_ERROR, "t.price holds 'n/a'");
+  close_db(db);
+}
+
+static void test_the_last_row_decides(void) {
+  static const char *const cases[][4] = {
+      {"2024-01-01", "Jan 5 2020", "x < '2023-01-01'", "1"},
+      {"2024-03-01T09:00+01:00", "2024-04-01T10:00+02:00", "x >= '2024-04-01 09:00'", "0"},
+      {"1.250", "1.250.000", "x > 1000", "61"},
+      {"30 kB", "1.5 GB", "x > 5", NULL}};
+  sqlite3 *db = open_db(":memory:");
+  for (size_t i = 0; i < COUNT_OF(cases); i++) {
+    run(db, sql("DROP TABLE IF EXISTS t; CREATE TABLE t(x TEXT); %s INSERT INTO t SELECT %Q FROM "
+                "s; INSERT INTO t VALUES (%Q)",
+                with_series(60), cases[i][0], cases[i][1]));
+    const char *query =
+        sql("SELECT count(*) FROM idemp_rank('t', 'WHERE %q ORDER BY rowid')", cases[i][2]);
+    if (cases[i][3])
+      expect_rows(db, query, cases[i][3]);
+    else
+      expect_error(db, query, SQLITE_ERROR, "another currency, unit or scale");
+  }
   close_db(db);
 }
 
@@ -295,6 +319,7 @@ int main(void) {
   test_packed_rows_and_rowids();
   test_numerals();
   test_figures_and_dates();
+  test_the_last_row_decides();
   test_rows_that_are_left_out();
   test_another_like();
   test_an_index_finds_the_rows();

@@ -56,6 +56,7 @@ static sqlite3 *open_fixture(bool utf16) {
       "CREATE VIEW many AS SELECT a.k * b.k AS id, a.x, b.k % 2 AS g FROM t AS a, t AS b LIMIT "
       "2100;"
       "CREATE TABLE bad AS SELECT 1 AS x UNION ALL SELECT 'n/a';"
+      "CREATE TABLE vague AS SELECT '1,500' AS x;"
       "CREATE VIEW looped AS SELECT value FROM idemp_sort('looped', 'value');"
       "CREATE TABLE l AS SELECT idemp_collect(x, k) AS packed, idemp_json(idemp_collect(wide)) "
       "AS json, idemp_collect(f) AS f, '[2,-1,3]' AS pi FROM t");
@@ -167,6 +168,7 @@ static const char *const queries[] = {
     "SELECT idemp_rows(name, 1) FROM c",
     "SELECT * FROM of_bad",
     "SELECT * FROM of_words",
+    "SELECT * FROM idemp_sort('vague', 'WHERE x > 1 ORDER BY x')",
     "SELECT * FROM idemp_rank('c', 'WHERE day > 1 PARTITION BY name ORDER BY -price')",
     "SELECT * FROM idemp_rank('c', 'GROUP BY day ORDER BY sum(price) / 2, count(*)')",
     "SELECT * FROM idemp_rank('v', 'x')",

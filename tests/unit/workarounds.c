@@ -135,6 +135,23 @@ static void test_sources(void) {
   close_db(db);
 }
 
+static void test_conversions(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t(g, day TEXT, price TEXT); INSERT INTO t VALUES ('1', '01/04/2024', "
+          "'$5'), ('1', '03/02/2024', '$1,200'), ('10', '05/06/2024', 'n/a');"
+          "CREATE VIRTUAL TABLE v USING idemp_rank_view(t, 'WHERE g > 0 GROUP BY g ORDER BY "
+          "sum(price)')");
+  const char *call = "idemp_rank('t', 'WHERE day > ''2024-03'' ORDER BY day DESC')";
+  expect_offer_gives(db, "", call, "3 1");
+  char *offer =
+      offer_in(db, sql("SELECT * FROM %s", call), "month may come first, so write ", "; ");
+  expect_rows(db, sql("SELECT id FROM %s", offer), "3 2");
+  sqlite3_free(offer);
+  run_offer(db, "SELECT * FROM v");
+  expect_rows(db, "SELECT g, sum_sort_key FROM v_clean", "10|NULL 1|1205");
+  close_db(db);
+}
+
 /* Pasted, these would be a syntax error or a second statement. */
 static void test_no_offer(void) {
   static const char *const orders[] = {
@@ -153,6 +170,7 @@ static void test_no_offer(void) {
 int main(void) {
   test_expressions();
   test_sources();
+  test_conversions();
   test_no_offer();
   return 0;
 }

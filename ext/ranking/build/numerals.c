@@ -1,43 +1,54 @@
 #include "ranking/build/numerals.h"
 
 #include "source/intake/conversion.h"
-#include "source/offers/rewrite.h"
 #include "source/offers/workaround.h"
 #include "source/order/filter.h"
 
 /* Without a conversion, a column's affinity does the work, for which no writer needs the extension.
  */
-static int refuse_comparison(Call *call, const RankedTable *table, const char *column,
-                             const Conversion *conversion) {
+static void append_clean_column(sqlite3_str *text, const Relation *table, const char *column,
+                                const Conversion *conversion, bool is_strict) {
+  sqlite3_str_appendf(
+      text, "write ALTER TABLE \"%w\".\"%w\" ADD COLUMN \"%w_%s\" %s AS (%s\"%w\"%s); or ",
+      table->schema, table->name, column, conversion->gives_dates ? "date" : "number",
+      conversion->gives_dates ? "TEXT"
+      : is_strict             ? "REAL"
+                              : "NUMERIC",
+      conversion->before, column, conversion->after);
+}
+
+static int refuse_comparison(Call *call, const Relation *table, Conversions found) {
   static const Conversion by_affinity = {"NULLIF(", " COLLATE RTRIM, '')", false};
-  conversion = conversion ? conversion : &by_affinity;
+  const char *column = table->columns[found.column];
   bool is_strict = false;
-  int rc = idemp_table_is_strict(call, &table->relation, &is_strict);
-  char *name = rc == SQLITE_OK ? idemp_sql_name(column) : NULL;
-  const char *kind = conversion->gives_dates ? "date" : "number";
-  const Relation *relation = &table->relation;
-  const char *type = conversion->gives_dates ? "TEXT" : is_strict ? "REAL" : "NUMERIC";
-  if (rc == SQLITE_OK && !name)
-    rc = SQLITE_NOMEM;
-  if (rc == SQLITE_OK)
-    rc = idemp_fail(
-        call, SQLITE_ERROR,
-        "the condition would compare the %ss in %s.%s as text; to use a clean column in "
-        "its place%s, write ALTER TABLE \"%w\".\"%w\" ADD COLUMN \"%w_%s\" %s AS (%s%s%s); "
-        "or, to compare as SQLite does, put COLLATE BINARY after %s",
-        kind, relation->name, column, conversion == &by_affinity ? "" : NEEDS_EXTENSION,
-        relation->schema, relation->name, column, kind, type, conversion->before, name,
-        conversion->after, name);
-  sqlite3_free(name);
-  return rc;
+  int rc = idemp_table_is_strict(call, table, &is_strict);
+  if (rc != SQLITE_OK)
+    return rc;
+  sqlite3_str *text = sqlite3_str_new(NULL);
+  sqlite3_str_appendf(text, "the condition would compare the %s in %s.%s as text%s%s; ",
+                      found.each[0] && found.each[0]->gives_dates ? "dates" : "numbers",
+                      table->name, column, found.objection ? ", and it holds " : "",
+                      found.objection);
+  if (found.each[0] || !found.objection) {
+    sqlite3_str_appendf(text, "to use a clean column in its place%s, ",
+                        found.each[0] ? NEEDS_EXTENSION : "");
+    append_clean_column(text, table, column, found.each[0] ? found.each[0] : &by_affinity,
+                        is_strict);
+  }
+  if (found.each[1])
+    append_clean_column(text, table, column, found.each[1], is_strict);
+  sqlite3_str_appendall(text, "put COLLATE BINARY after its name, to compare as SQLite does");
+  char *message = sqlite3_str_finish(text);
+  return message ? idemp_fail(call, SQLITE_ERROR, "%z", message) : SQLITE_NOMEM;
 }
 
 static int check_comparand(Call *call, const RankedTable *table, int number, Meeting meeting) {
   const RankedColumn *column = &table->columns[number].ranked;
   Pool pool = {0};
-  const Conversion *conversion = NULL;
-  int rc = idemp_find_conversion(call, &table->relation, number, &pool, &conversion);
-  bool is_refused = conversion || (column->affinity == AFFINITY_TEXT && meeting == MEETS_NUMBER);
+  Conversions found;
+  int rc = idemp_find_conversions(call, &table->relation, number, &pool, &found);
+  bool is_refused = found.each[0] || found.objection ||
+                    (column->affinity == AFFINITY_TEXT && meeting == MEETS_NUMBER);
   if (rc == SQLITE_OK && !is_refused && column->affinity < AFFINITY_NUMERIC &&
       meeting != MEETS_TEXT)
     rc = idemp_query(call, idemp_note_any_row, &is_refused,
@@ -45,7 +56,7 @@ static int check_comparand(Call *call, const RankedTable *table, int number, Mee
                      "idemp_number(s.\"%w\") NOTNULL",
                      table->relation.schema, table->relation.name, column->name, column->name);
   if (rc == SQLITE_OK && is_refused)
-    rc = refuse_comparison(call, table, column->name, conversion);
+    rc = refuse_comparison(call, &table->relation, found);
   pool_free(&pool);
   return rc;
 }

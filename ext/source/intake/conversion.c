@@ -3,17 +3,26 @@
 #include "reading/advice.h"
 #include "source/catalog/shape.h"
 #include "source/intake/tally.h"
-#include "source/order/condition.h"
+#include "source/order/filter.h"
 
-/* So many values, or ten times as many rows, with no figure or date among them make it plain. */
-enum { SAMPLED_VALUES = 50 };
+enum { SAMPLED_VALUES = 50, SAMPLED_ROWS = 500 };
 
 #define OPERAND "\1"
 
+/* ---- One column ---- */
+
+typedef struct {
+  const Condition *condition; /* a total has only these rows, and must be able to read them all */
+  bool is_totalled;
+  bool trusts_sample; /* even if that is text */
+} Use;
+
 typedef struct {
   Scan scan;
+  Use use;
   ColumnKind kind;
   int64_t value_count;
+  bool has_text;
 } KindScan;
 
 static bool may_need_conversion(const ColumnKind *kind) {
@@ -21,42 +30,31 @@ static bool may_need_conversion(const ColumnKind *kind) {
          has_sample(&kind->other_offset);
 }
 
-static int note_sampled_cell(Scan *base, const Value *values, sqlite3_value **origins) {
+static int note_compared_cell(Scan *base, const Value *values, sqlite3_value **origins) {
   (void)origins;
   KindScan *scan = (KindScan *)base;
   Value written = values[0];
   int rc = convert_text(base->call, &written, SQLITE_UTF8);
   if (rc != SQLITE_OK)
     return rc;
-  Cell cell;
-  idemp_cell_parse(written, &cell);
-  idemp_kind_note(&scan->kind, &cell, (RowMark){.number = base->row_number});
+  Cell cell = {.category = WORD_CELL};
+  if (written.type != SQLITE_TEXT || !idemp_kind_glance(&scan->kind, written)) {
+    idemp_cell_parse(written, &cell);
+    idemp_kind_note(&scan->kind, &cell, (RowMark){.number = base->row_number});
+  }
   scan->value_count += cell.category != BLANK_CELL;
-  bool is_sampled =
-      scan->value_count >= SAMPLED_VALUES || base->row_number >= 10 * (int64_t)SAMPLED_VALUES;
-  return is_sampled && !may_need_conversion(&scan->kind) ? SQLITE_DONE : SQLITE_OK;
+  scan->has_text |= cell.category != BLANK_CELL && written.type == SQLITE_TEXT;
+  bool is_sampled = scan->value_count >= SAMPLED_VALUES ||
+                    (scan->use.trusts_sample && base->row_number >= SAMPLED_ROWS);
+  return is_sampled && (scan->use.trusts_sample || !scan->has_text) &&
+                 !may_need_conversion(&scan->kind)
+             ? SQLITE_DONE
+             : SQLITE_OK;
 }
 
-static int refuse_unconverted(Call *call, const Relation *source, int column,
-                              const Verdict *verdict) {
-  const char *name = source->columns[column];
-  char *operand = sqlite3_mprintf("\"%w\"", name);
-  sqlite3_str *text = sqlite3_str_new(NULL);
-  idemp_append_objection(text, verdict);
-  for (int i = 0; i < verdict->notation_count && operand; i++)
-    sqlite3_str_appendf(text, "%s%z", i ? " or " : "; in its place in the order, put ",
-                        idemp_conversion_sql(verdict, i, operand));
-  char *objection = sqlite3_str_finish(text);
-  int rc = operand && objection
-               ? idemp_fail(call, SQLITE_ERROR, "%s.%s holds %s", source->name, name, objection)
-               : SQLITE_NOMEM;
-  sqlite3_free(operand);
-  sqlite3_free(objection);
-  return rc;
-}
-
-static int keep_conversion(const Verdict *verdict, Pool *pool, const Conversion **kept) {
-  char *sql = idemp_conversion_sql(verdict, 0, OPERAND);
+static int keep_conversion(const Verdict *verdict, int notation, Pool *pool,
+                           const Conversion **kept) {
+  char *sql = idemp_conversion_sql(verdict, notation, OPERAND);
   char *before = sql ? pool_copy(pool, sql) : NULL;
   Conversion *conversion = pool_array(pool, 1, sizeof *conversion);
   sqlite3_free(sql);
@@ -64,51 +62,88 @@ static int keep_conversion(const Verdict *verdict, Pool *pool, const Conversion 
     return SQLITE_NOMEM;
   char *operand = before + strcspn(before, OPERAND);
   *operand = '\0';
-  *conversion = (Conversion){before, operand + 1, is_date_notation(verdict->notations[0])};
+  *conversion = (Conversion){before, operand + 1, is_date_notation(verdict->notations[notation])};
   *kept = conversion;
   return SQLITE_OK;
 }
 
-/* A total has only the rows of the condition, and must be able to read all of them. */
-static int judge_source(Call *call, const Relation *source, int column, const Order *totalled,
-                        Pool *pool, const Conversion **conversion) {
+/* A comparison takes what is no figure or date as SQLite would, so one reading is enough for it. */
+static int keep_verdict(const Verdict *verdict, Use use, Pool *pool, Conversions *found) {
+  if (verdict->is_mostly_text || verdict->objection == NOT_A_VALUE)
+    return SQLITE_OK;
+  int rc = SQLITE_OK;
+  for (int i = 0; i < verdict->notation_count && rc == SQLITE_OK; i++)
+    rc = keep_conversion(verdict, i, pool, &found->each[i]);
+  if (rc != SQLITE_OK || verdict->objection == NO_OBJECTION ||
+      (verdict->notation_count == 1 && !use.is_totalled))
+    return rc;
+  sqlite3_str *text = sqlite3_str_new(NULL);
+  idemp_append_objection(text, verdict);
+  char *objection = sqlite3_str_finish(text);
+  found->objection = objection ? pool_copy(pool, objection) : NULL;
+  sqlite3_free(objection);
+  return found->objection ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+static int judge_source(Call *call, const Relation *source, int column, Use use, Pool *pool,
+                        Conversions *found) {
+  *found = (Conversions){.column = column};
   KindScan *scan = allocate_zeroed(sizeof *scan);
   if (!scan)
     return SQLITE_NOMEM;
   Relation unkept = *source;
   unkept.slot = NULL;
-  scan->scan = (Scan){call,     &unkept, totalled ? totalled->condition : NULL,
-                      {column}, 1,       .take_row = note_sampled_cell};
+  scan->scan = (Scan){call, &unkept, use.condition, {column}, 1, .take_row = note_compared_cell};
+  scan->use = use;
   Verdict verdict = {NO_OBJECTION};
   int rc = idemp_scan(&scan->scan);
   if (rc == SQLITE_OK && may_need_conversion(&scan->kind))
     rc = idemp_judge_column((ScannedColumn){.scan = &scan->scan}, &scan->kind, &verdict);
-  *conversion = NULL;
-  if (rc == SQLITE_OK && verdict.notation_count > 0 && !verdict.is_mostly_text)
-    rc = verdict.notation_count > 1 || (totalled && verdict.objection != NO_OBJECTION)
-             ? refuse_unconverted(call, source, column, &verdict)
-             : keep_conversion(&verdict, pool, conversion);
+  if (rc == SQLITE_OK)
+    rc = keep_verdict(&verdict, use, pool, found);
   sqlite3_free(scan);
   return rc == SQLITE_DONE ? SQLITE_OK : rc;
 }
 
-int idemp_find_conversion(Call *call, const Relation *source, int column, Pool *pool,
-                          const Conversion **conversion) {
-  return judge_source(call, source, column, NULL, pool, conversion);
+int idemp_find_conversions(Call *call, const Relation *source, int column, Pool *pool,
+                           Conversions *found) {
+  return judge_source(call, source, column, (Use){0}, pool, found);
 }
 
-/* ---- The condition ---- */
+/* ---- An order ---- */
 
-/* Whether the column would keep a numeral as text. `shape` is opened when first needed. */
-static int keeps_numerals(Call *call, const Relation *source, int column, Shape *shape,
-                          bool *keeps) {
+typedef struct {
+  Call *call;
+  const Relation *source;
+  Order *order;
+  Conversions *last; /* that were found */
+  Shape shape;       /* opened when first needed */
+} OrderConversion;
+
+static int choose_conversion(OrderConversion *work, int column, Use use,
+                             const Conversion **chosen) {
+  const Relation *source = work->source;
+  int rc = judge_source(work->call, source, column, use, &work->order->pool, work->last);
+  if (rc == SQLITE_OK && work->last->objection)
+    return idemp_fail(work->call, SQLITE_ERROR, "%s.%s holds %s", source->name,
+                      source->columns[column], work->last->objection);
+  *chosen = work->last->each[0];
+  return rc;
+}
+
+/* A column that would keep a numeral as text needs a conversion even for those. */
+static int convert_numerals(OrderConversion *work, Symbol *symbol) {
+  static const Conversion of_numerals = {"idemp_number(", ")", false};
+  const Relation *source = work->source;
+  Shape *shape = &work->shape;
   int rc = source->kind == PACKED_ROWS || shape->name
                ? SQLITE_OK
-               : idemp_shape_open(call, source->schema, source->name, shape);
-  if (rc == SQLITE_OK && column < shape->count)
-    rc = idemp_shape_examine(call, shape, column);
-  *keeps = rc == SQLITE_OK &&
-           (column >= shape->count || shape->columns[column].affinity < AFFINITY_NUMERIC);
+               : idemp_shape_open(work->call, source->schema, source->name, shape);
+  if (rc == SQLITE_OK && symbol->column < shape->count)
+    rc = idemp_shape_examine(work->call, shape, symbol->column);
+  if (rc == SQLITE_OK && (symbol->column >= shape->count ||
+                          shape->columns[symbol->column].affinity < AFFINITY_NUMERIC))
+    symbol->conversion = &of_numerals;
   return rc;
 }
 
@@ -119,35 +154,45 @@ static const Symbol *same_comparand(const Symbol *each, const Symbol *symbol) {
   return each;
 }
 
-static int convert_condition(Call *call, const Relation *source, Order *order) {
-  static const Conversion of_numerals = {"idemp_number(", ")", false};
-  Shape shape = {0};
-  int rc = SQLITE_OK;
-  for (Symbol *each = order->condition->first; each && rc == SQLITE_OK; each = each->next) {
-    if (each->kind != A_COLUMN || each->meeting == MEETS_NEITHER ||
-        each->column >= source->declared_count)
+static bool is_comparand(const Relation *source, const Symbol *symbol) {
+  return symbol->kind == A_COLUMN && symbol->meeting != MEETS_NEITHER &&
+         symbol->column < source->declared_count;
+}
+
+static int convert_condition(OrderConversion *work) {
+  const Condition *condition = work->order->condition;
+  Symbol *each = condition->first;
+  while (each && !is_comparand(work->source, each))
+    each = each->next;
+  Use use = {0};
+  int rc = each && work->source->kind == A_TABLE
+               ? idemp_filter_has_index(work->call, work->source, condition, &use.trusts_sample)
+               : SQLITE_OK;
+  for (; each && rc == SQLITE_OK; each = each->next) {
+    if (!is_comparand(work->source, each))
       continue;
-    const Symbol *first = same_comparand(order->condition->first, each);
+    const Symbol *first = same_comparand(condition->first, each);
     each->conversion = first->conversion;
-    bool has_numerals = false;
     if (first == each)
-      rc = idemp_find_conversion(call, source, each->column, &order->pool, &each->conversion);
+      rc = choose_conversion(work, each->column, use, &each->conversion);
     if (rc == SQLITE_OK && !each->conversion && each->meeting != MEETS_TEXT)
-      rc = keeps_numerals(call, source, each->column, &shape, &has_numerals);
-    each->conversion = has_numerals ? &of_numerals : each->conversion;
+      rc = convert_numerals(work, each);
   }
-  idemp_shape_close(&shape);
   return rc;
 }
 
-int idemp_convert_order(Call *call, const Relation *source, Order *order) {
-  int rc = order->condition ? convert_condition(call, source, order) : SQLITE_OK;
+int idemp_convert_order(Call *call, const Relation *source, Order *order, Conversions *refused) {
+  OrderConversion work = {call, source, order, .last = refused};
+  *refused = (Conversions){0};
+  int rc = order->condition ? convert_condition(&work) : SQLITE_OK;
   for (int i = 0; i < order->group_column_count && rc == SQLITE_OK; i++) {
     GroupColumn *each = &order->group_columns[i];
     if (each->aggregate >= SUM_OF && !each->is_collated)
-      rc = judge_source(call, source, each->column, order, &order->pool, &each->conversion);
+      rc = choose_conversion(&work, each->column, (Use){order->condition, true, false},
+                             &each->conversion);
     if (each->conversion && each->conversion->gives_dates && each->aggregate < MIN_OF)
       each->conversion = NULL;
   }
+  idemp_shape_close(&work.shape);
   return rc;
 }

@@ -5,6 +5,7 @@
 #include "source/offers/outline.h"
 #include "source/offers/rewrite.h"
 #include "source/order/filter.h"
+#include "source/order/token.h"
 
 #define PACKED_ID "idemp_id"
 
@@ -97,7 +98,7 @@ static void append_own_where(Offer *offer) {
   Order *order = offer->refused.order;
   order->group_column_count = 0; /* they were not all parsed */
   if (offer->rc == SQLITE_OK)
-    offer->rc = idemp_convert_order(offer->call, offer->refused.relation, order);
+    offer->rc = idemp_convert_order(offer->call, offer->refused.relation, order, &(Conversions){0});
   idemp_filter_append_written(offer->sql, " WHERE ", order->condition);
 }
 
@@ -298,6 +299,72 @@ int idemp_offer_packed_rows(Call *call, RefusedOrder refused, const char *id) {
   else
     sqlite3_str_appendall(offer.sql, ", so group its rows in the query that calls idemp_rows");
   return end_offer(&offer);
+}
+
+/* ---- For a column that must be converted ---- */
+
+/* The order, with the conversion around each mention of the column. From sqlite3_malloc. */
+static char *order_with(RefusedOrder refused, int column, const Conversion *conversion) {
+  sqlite3_str *text = sqlite3_str_new(NULL);
+  const char *at = refused.text;
+  for (Token token; (token = idemp_next_token(&at)).kind != END_TOKEN;) {
+    bool is_mention = token.kind != STRING_TOKEN && !is_bare(peek_token(at), "(") &&
+                      idemp_token_is(token, refused.relation->columns[column]);
+    sqlite3_str_appendf(text, "%s%s%.*s%s", token.follows_space ? " " : "",
+                        is_mention ? conversion->before : "", (int)token.size, token.text,
+                        is_mention ? conversion->after : "");
+  }
+  return sqlite3_str_finish(text);
+}
+
+static int offer_conversion(Call *call, RefusedOrder refused, const Conversions *found, int i,
+                            const char *target) {
+  static const char *const premises[2][2] = {
+      {"it may have a decimal point", "it may have a decimal comma"},
+      {"the day may come first", "the month may come first"}};
+  const char *schema = refused.relation->view_schema;
+  char *text = order_with(refused, found->column, found->each[i]);
+  char *name = NULL;
+  int rc = !text    ? SQLITE_NOMEM
+           : schema ? idemp_unused_name(call, schema, target, "clean", &name)
+                    : SQLITE_OK;
+  if (rc == SQLITE_OK &&
+      !(call->message = sqlite3_mprintf("%z; %s", call->message,
+                                        found->each[1] ? premises[found->each[i]->gives_dates][i]
+                                                       : "all such values can be NULL")))
+    rc = SQLITE_NOMEM;
+  refused.text = text;
+  if (rc == SQLITE_OK)
+    rc = schema ? idemp_offer_view(call, refused, schema, name)
+                : idemp_offer_packed_rows(call, refused, target);
+  sqlite3_free(text);
+  sqlite3_free(name);
+  return rc;
+}
+
+static bool mentions_column(const Condition *condition, int column) {
+  const Symbol *each = condition ? condition->first : NULL;
+  while (each && !(each->kind == A_COLUMN && each->column == column))
+    each = each->next;
+  return each != NULL;
+}
+
+int idemp_convert_or_offer(Call *call, RefusedOrder refused, const char *target) {
+  Order *order = refused.order;
+  Conversions found;
+  int rc = idemp_convert_order(call, refused.relation, order, &found);
+  if (rc != SQLITE_ERROR || !found.objection)
+    return rc;
+  order->has_expression = true;
+  if (mentions_column(order->condition, found.column))
+    order->condition = NULL;
+  for (int i = 0; i < 2 && found.each[i] && rc == SQLITE_ERROR; i++)
+    rc = offer_conversion(call, refused, &found, i, target);
+  if (rc != SQLITE_ERROR)
+    return rc;
+  call->message = sqlite3_mprintf(
+      "%z; to take it as SQLite does, put COLLATE BINARY after its name", call->message);
+  return call->message ? rc : SQLITE_NOMEM;
 }
 
 /* ---- For a stored ranking ---- */

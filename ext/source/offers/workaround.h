@@ -30,6 +30,12 @@ int idemp_offer_packed_rows(Call *call, RefusedOrder refused, const char *id);
 /* A ranked view of that name; if there is any expression, of a view that works it out. */
 int idemp_offer_view(Call *call, RefusedOrder refused, const char *schema, const char *name);
 
+/*
+ * idemp_convert_order, with an offer for each way to read a column that it refuses. `target` is the
+ * id of a function, as above, or the name of a ranked view.
+ */
+int idemp_convert_or_offer(Call *call, RefusedOrder refused, const char *target);
+
 /* A generated column for each expression, and a stored ranking of that name. */
 int idemp_offer_generated_columns(Call *call, RefusedOrder refused, const char *name,
                                   bool is_strict);

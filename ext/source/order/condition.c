@@ -1,7 +1,7 @@
 #include "source/order/condition.h"
 
 #include "host/quote.h"
-#include "reading/numeral.h"
+#include "reading/cell.h"
 #include "source/order/literal.h"
 
 typedef struct {
@@ -58,12 +58,17 @@ static bool go_deeper(ConditionParser *reader) {
 
 /* ---- Comparisons in which it matters how text is read ---- */
 
-static Meeting meeting_with(const Symbol *symbol) {
+/* Text is equal as it stands, unless it is a date as a result would show it. */
+static Meeting meeting_with(const Symbol *symbol, bool is_ordering) {
   if (symbol->kind != A_LITERAL || symbol->literal.type == SQLITE_BLOB)
     return MEETS_NEITHER;
   if (is_number(symbol->literal))
     return MEETS_NUMBER;
-  return strpbrk(symbol->text, "0123456789") ? MEETS_TEXT : MEETS_NEITHER;
+  Cell cell;
+  idemp_cell_parse(symbol->literal, &cell);
+  bool may_be_read = cell.category != BLANK_CELL &&
+                     (cell.category != WORD_CELL || is_digit((char)*symbol->literal.bytes));
+  return cell.category == ISO_CELL || (is_ordering && may_be_read) ? MEETS_TEXT : MEETS_NEITHER;
 }
 
 /* Only one of plain operands counts. With COLLATE, as in a term, values are taken as they stand. */
@@ -73,8 +78,9 @@ static void note_comparison(ConditionParser *reader, Symbol *first, int operator
   Meeting meeting = MEETS_NEITHER;
   for (const Symbol *each = first; each && reader->rc == SQLITE_OK; each = each->next) {
     columns += each->kind == A_COLUMN;
-    Meeting its = is_ordering && columns > 1 ? MEETS_COLUMN : MEETS_NEITHER;
-    its = meeting_with(each) > its ? meeting_with(each) : its;
+    Meeting its = each->kind == A_COLUMN && is_ordering && columns > 1
+                      ? MEETS_COLUMN
+                      : meeting_with(each, is_ordering);
     meeting = its > meeting ? its : meeting;
     operator_count -=
         each->kind == A_KEYWORD && !strchr("(),", *each->text) && strcmp(each->text, "NULL") != 0;
