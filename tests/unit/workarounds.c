@@ -135,6 +135,31 @@ static void test_sources(void) {
   close_db(db);
 }
 
+/* As .import leaves it, all is text, which SQLite's own max() and > would take as such. */
+static void test_an_imported_file(void) {
+  static const char *const cases[][2] = {
+      {"GROUP BY g HAVING max(n) >= 100 OR count(*) > 5 ORDER BY min(n), max(day)", "b"},
+      {"GROUP BY g HAVING count(*) > 0 ORDER BY max(n) DESC, sum(price)", "b a"},
+      {"WHERE 50 <= n AND length(n) AND g <> n ORDER BY price * 2 DESC", "b a"},
+      {"WHERE day BETWEEN '2024-02' AND '2025' AND n<>'' ORDER BY abs(price) DESC", "b a"}};
+  for (size_t i = 0; i < COUNT_OF(cases); i++) {
+    sqlite3 *db = open_db(":memory:");
+    run(db,
+        "CREATE TABLE t(g TEXT, n TEXT, price TEXT, day TEXT); INSERT INTO t VALUES ('a', '99', "
+        "'$5', '13/02/2024'),"
+        "('b', '9', '$7', '31/01/2024'), ('b', '100', '$1,200', '01/03/2024'), ('b', '', '', '')");
+    run_offer(db, sql("CREATE VIRTUAL TABLE v USING idemp_rank_view(t, %Q)", cases[i][0]));
+    expect_rows(db, "SELECT g FROM v", cases[i][1]);
+    close_db(db);
+  }
+  sqlite3 *db = open_db(":memory:");
+  expect_error(db, "SELECT 1 FROM idemp_sort('t')", SQLITE_ERROR, "idemp_rows, as in");
+  run(db, "CREATE TABLE t(id INTEGER PRIMARY KEY, price TEXT); INSERT INTO t VALUES (1, '$5')");
+  expect_error(db, "CREATE VIRTUAL TABLE b USING idemp_ranking(t, '-price')", SQLITE_ERROR,
+               "must then load the extension); run: ALTER");
+  close_db(db);
+}
+
 static void test_conversions(void) {
   sqlite3 *db = open_db(":memory:");
   run(db, "CREATE TABLE t(g, day TEXT, price TEXT); INSERT INTO t VALUES ('1', '01/04/2024', "
@@ -170,6 +195,7 @@ static void test_no_offer(void) {
 int main(void) {
   test_expressions();
   test_sources();
+  test_an_imported_file();
   test_conversions();
   test_no_offer();
   return 0;

@@ -34,18 +34,11 @@ static int column_of_token(const RankedTable *table, Token token, const char *re
   return NO_COLUMN;
 }
 
-static bool is_one_of(Token token, const char *words) {
-  for (Token word; (word = idemp_next_token(&words)).kind != END_TOKEN;)
-    if (word.size == token.size && sqlite3_strnicmp(word.text, token.text, (int)word.size) == 0)
-      return true;
-  return false;
-}
-
 /* A probe outlives its index, and runs in any program: what it calls must be there and not fail. */
 #define SAFE_FUNCTIONS "coalesce ifnull length lower ltrim replace rtrim substr trim upper"
 
 static void append_index_collation(Probe *probe, Token name) {
-  probe->is_understood &= is_one_of(name, "binary nocase rtrim");
+  probe->is_understood &= idemp_token_is_any(name, "binary nocase rtrim");
   sqlite3_str_appendf(probe->sql, " COLLATE \"%.*s\"", (int)name.size, name.text);
 }
 
@@ -56,8 +49,9 @@ static bool is_safe_to_copy(Token token, const char *rest, bool is_key) {
   if (token.kind != WORD_TOKEN)
     return token.kind == STRING_TOKEN;
   if (is_bare(peek_token(rest), "("))
-    return is_one_of(token, SAFE_FUNCTIONS) || (!is_key && is_one_of(token, "and in not or"));
-  return is_key ? is_digit(*token.text) : !is_one_of(token, "match regexp");
+    return idemp_token_is_any(token, SAFE_FUNCTIONS) ||
+           (!is_key && idemp_token_is_any(token, "and in not or"));
+  return is_key ? is_digit(*token.text) : !idemp_token_is_any(token, "match regexp");
 }
 
 static bool ends_expression(Token token, int depth) {

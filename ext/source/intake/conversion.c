@@ -101,6 +101,7 @@ static int judge_source(Call *call, const Relation *source, int column, Use use,
     rc = idemp_judge_column((ScannedColumn){.scan = &scan->scan}, &scan->kind, &verdict);
   if (rc == SQLITE_OK)
     rc = keep_verdict(&verdict, use, pool, found);
+  found->has_only_numerals = scan->has_text && scan->kind.categories == 1U << NUMBER_CELL;
   sqlite3_free(scan);
   return rc == SQLITE_DONE ? SQLITE_OK : rc;
 }

@@ -16,6 +16,7 @@ typedef struct {
   int column;
   const Conversion *each[2]; /* whichever it has; two if it is ambiguous */
   const char *objection;     /* why the user must choose, or NULL; as in "'$5', which is ..." */
+  bool has_only_numerals;    /* as text, and so needs none of those */
 } Conversions;
 
 /* In `pool`. Any other values among the figures or dates are left for a conversion to make NULL. */

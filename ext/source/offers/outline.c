@@ -10,13 +10,6 @@ typedef struct {
   const char *end;
 } Excerpt;
 
-static bool is_any_of(Token token, const char *words) {
-  for (Token word; (word = idemp_next_token(&words)).kind != END_TOKEN;)
-    if (word.size == token.size && sqlite3_strnicmp(word.text, token.text, (int)word.size) == 0)
-      return true;
-  return false;
-}
-
 static bool accept_clause(const char **at, Clause *clause) {
   static const char *const words[] = {"WHERE", "GROUP", "PARTITION", "ORDER"};
   for (Clause each = IN_WHERE; each <= IN_ORDER_BY; each++) {
@@ -49,7 +42,7 @@ static bool skip_item(const char **at, Clause clause, const char **suffix) {
     if (depth < 0 || token.kind == END_TOKEN || is_bare(token, ";"))
       return false;
     if (!*suffix && depth == 0 && before != start && clause != IN_WHERE &&
-        is_any_of(token, "asc collate desc having ignore nulls"))
+        idemp_token_is_any(token, "asc collate desc having ignore nulls"))
       *suffix = before;
   }
   *suffix = *suffix ? *suffix : *at;
@@ -66,7 +59,8 @@ static char *copy_tokens(Outline *outline, Excerpt excerpt, bool is_suffix) {
       *end++ = ' ';
     end = (char *)memcpy(end, token.text, token.size) + token.size;
     outline->is_volatile |=
-        is_any_of(token, "'now' current_date current_time current_timestamp over random select") ||
+        idemp_token_is_any(
+            token, "'now' current_date current_time current_timestamp over random select") ||
         (is_bare(token, "IN") && !is_bare(peek_token(at), "("));
   }
   return copy;

@@ -2,10 +2,10 @@
 
 #include "source/catalog/collation.h"
 #include "source/intake/conversion.h"
+#include "source/offers/mentions.h"
 #include "source/offers/outline.h"
 #include "source/offers/rewrite.h"
 #include "source/order/filter.h"
-#include "source/order/token.h"
 
 #define PACKED_ID "idemp_id"
 
@@ -72,6 +72,15 @@ static void append_object(Offer *offer, const char *prefix, const char *schema, 
   append_named(offer, offer->sql, schema ? "." : "", name);
 }
 
+/* Of a source that is unknown, no column can be looked at. */
+static void append_users_sql(Offer *offer, const char *prefix, const char *sql) {
+  sqlite3_str_appendall(offer->sql, prefix);
+  if (!offer->refused.order)
+    sqlite3_str_appendall(offer->sql, sql);
+  else if (offer->rc == SQLITE_OK)
+    offer->rc = idemp_append_converted(offer->call, offer->sql, offer->refused.relation, sql);
+}
+
 static const char *unless_main(const char *schema) {
   return sqlite3_stricmp(schema, "main") == 0 ? NULL : schema;
 }
@@ -92,7 +101,7 @@ static bool needs_column(const OrderItem *item) {
 static void append_own_where(Offer *offer) {
   if (!has_parsed_condition(offer)) {
     if (condition_of(offer))
-      sqlite3_str_appendf(offer->sql, " WHERE %s", condition_of(offer)->sql);
+      append_users_sql(offer, " WHERE ", condition_of(offer)->sql);
     return;
   }
   Order *order = offer->refused.order;
@@ -171,27 +180,35 @@ static void append_new_order(Offer *offer, Applied applied) {
 
 static void append_value_of(Offer *offer, const char *prefix, const OrderItem *item) {
   if (item->is_expression || !*item->name)
-    sqlite3_str_appendf(offer->sql, "%s%s", prefix, item->sql);
+    append_users_sql(offer, prefix, item->sql);
   else
     append_named(offer, offer->sql, prefix, item->name);
 }
 
 /* ---- For a ranked view ---- */
 
+static void append_named_value(Offer *offer, const char *prefix, const OrderItem *item) {
+  append_value_of(offer, prefix, item);
+  if (item->is_expression)
+    sqlite3_str_appendf(offer->sql, " AS %s", item->name);
+}
+
+static void append_total(Offer *offer, const char *prefix, const OrderItem *item) {
+  char *total = sqlite3_mprintf("%s(%s)", item->aggregate, item->sql);
+  offer->rc = total ? offer->rc : SQLITE_NOMEM;
+  append_users_sql(offer, prefix, total);
+  sqlite3_str_appendall(offer->sql, " AS ");
+  append_total_name(offer, offer->sql, item);
+  sqlite3_free(total);
+}
+
 static void append_groups(Offer *offer) {
   const char *separator = "";
   for (const OrderItem *item = offer->outline.items; item; item = item->next) {
     if (item->clause == IN_WHERE || (item->is_repeated && !item->aggregate))
       continue;
-    sqlite3_str_appendf(offer->sql, "%s%s", separator, item->aggregate);
-    append_value_of(offer, item->aggregate ? "(" : "", item);
+    (item->aggregate ? append_total : append_named_value)(offer, separator, item);
     separator = ", ";
-    if (item->aggregate) {
-      sqlite3_str_appendall(offer->sql, ") AS ");
-      append_total_name(offer, offer->sql, item);
-    } else if (item->is_expression) {
-      sqlite3_str_appendf(offer->sql, " AS %s", item->name);
-    }
   }
 }
 
@@ -203,7 +220,7 @@ static void append_view_query(Offer *offer, const char *schema) {
     append_groups(offer);
   for (const OrderItem *item = offer->outline.items; item && !groups; item = item->next)
     if (needs_column(item))
-      sqlite3_str_appendf(offer->sql, ", %s AS %s", item->sql, item->name);
+      append_named_value(offer, ", ", item);
   /* A stored view that names its own schema cannot be attached under another name. */
   append_object(offer, " FROM ",
                 sqlite3_stricmp(relation->schema, schema) == 0 ? NULL : relation->schema,
@@ -214,7 +231,7 @@ static void append_view_query(Offer *offer, const char *schema) {
   for (const OrderItem *item = offer->outline.items; item && groups; item = item->next) {
     if (item->clause == IN_GROUP_BY) {
       append_value_of(offer, separator, item);
-      sqlite3_str_appendall(offer->sql, item->suffix);
+      append_users_sql(offer, "", item->suffix);
       separator = ", ";
     }
   }
@@ -303,27 +320,14 @@ int idemp_offer_packed_rows(Call *call, RefusedOrder refused, const char *id) {
 
 /* ---- For a column that must be converted ---- */
 
-/* The order, with the conversion around each mention of the column. From sqlite3_malloc. */
-static char *order_with(RefusedOrder refused, int column, const Conversion *conversion) {
-  sqlite3_str *text = sqlite3_str_new(NULL);
-  const char *at = refused.text;
-  for (Token token; (token = idemp_next_token(&at)).kind != END_TOKEN;) {
-    bool is_mention = token.kind != STRING_TOKEN && !is_bare(peek_token(at), "(") &&
-                      idemp_token_is(token, refused.relation->columns[column]);
-    sqlite3_str_appendf(text, "%s%s%.*s%s", token.follows_space ? " " : "",
-                        is_mention ? conversion->before : "", (int)token.size, token.text,
-                        is_mention ? conversion->after : "");
-  }
-  return sqlite3_str_finish(text);
-}
-
 static int offer_conversion(Call *call, RefusedOrder refused, const Conversions *found, int i,
                             const char *target) {
   static const char *const premises[2][2] = {
       {"it may have a decimal point", "it may have a decimal comma"},
       {"the day may come first", "the month may come first"}};
   const char *schema = refused.relation->view_schema;
-  char *text = order_with(refused, found->column, found->each[i]);
+  char *text = idemp_convert_mentions(refused.text, refused.relation->columns[found->column],
+                                      found->each[i]);
   char *name = NULL;
   int rc = !text    ? SQLITE_NOMEM
            : schema ? idemp_unused_name(call, schema, target, "clean", &name)
@@ -390,14 +394,12 @@ static void append_group_index(Offer *offer, const char *name) {
 
 static void append_generated_columns(Offer *offer, const char *name, bool is_strict) {
   const Relation *relation = offer->refused.relation;
-  bool calls_ours = sqlite3_strlike("%idemp\\_%(%", offer->refused.text, '\\') == 0;
-  sqlite3_str_appendf(offer->sql,
-                      ", so rank a generated column%s; run: ", calls_ours ? NEEDS_EXTENSION : "");
   for (const OrderItem *item = offer->outline.items; item; item = item->next) {
     if (needs_column(item) || (item->clause == IN_WHERE && !has_parsed_condition(offer))) {
       append_object(offer, "ALTER TABLE ", unless_main(relation->schema), relation->name);
-      sqlite3_str_appendf(offer->sql, " ADD COLUMN %s%s AS (%s); ", item->name,
-                          is_strict ? " ANY" : "", item->sql);
+      sqlite3_str_appendf(offer->sql, " ADD COLUMN %s%s", item->name, is_strict ? " ANY" : "");
+      append_users_sql(offer, " AS (", item->sql);
+      sqlite3_str_appendall(offer->sql, "); ");
     }
   }
   if (offer->outline.is_grouped)
@@ -419,6 +421,11 @@ int idemp_offer_generated_columns(Call *call, RefusedOrder refused, const char *
     append_view(&offer, refused.relation->schema, name);
   } else {
     append_generated_columns(&offer, name, is_strict);
+    const char *statements = sqlite3_str_value(offer.sql);
+    bool calls_ours = statements && sqlite3_strlike("%idemp\\_%(%USING%", statements, '\\') == 0;
+    offer.cause = sqlite3_mprintf("%z, so rank a generated column%s; run: ", offer.cause,
+                                  calls_ours ? NEEDS_EXTENSION : "");
+    offer.rc = offer.cause ? offer.rc : SQLITE_NOMEM;
   }
   return end_offer(&offer);
 }

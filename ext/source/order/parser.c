@@ -42,8 +42,10 @@ bool idemp_accept_words(Parser *parser, const char *first, const char *second) {
 
 int idemp_refuse_expression(const Parser *parser) {
   parser->order->has_expression = true;
-  return idemp_fail(parser->call, SQLITE_ERROR, "found %s in %s; an order takes no expression",
-                    idemp_quote_name(parser->at).text, idemp_quote_name(parser->text).text);
+  return idemp_fail(parser->call, SQLITE_ERROR, "found %s in %s; an order takes no %s",
+                    idemp_quote_name(parser->at).text, idemp_quote_name(parser->text).text,
+                    idemp_accept_word(&(Parser){.at = parser->at}, "HAVING") ? "HAVING"
+                                                                             : "expression");
 }
 
 bool idemp_continues_expression(const Parser *parser) {

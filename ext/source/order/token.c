@@ -63,3 +63,10 @@ bool idemp_token_is(Token token, const char *text) {
   }
   return i + is_quoted == token.size && !*text;
 }
+
+bool idemp_token_is_any(Token token, const char *words) {
+  for (Token word; (word = idemp_next_token(&words)).kind != END_TOKEN;)
+    if (word.size == token.size && sqlite3_strnicmp(word.text, token.text, (int)word.size) == 0)
+      return true;
+  return false;
+}

@@ -23,7 +23,10 @@ static inline Token peek_token(const char *sql) {
 /* Whether it is that text, in any letter case and in any quotes or none. */
 bool idemp_token_is(Token token, const char *text);
 
-/* The same, for one that is not quoted. */
+/* Whether it is written as one of the tokens in `words`, in any letter case. */
+bool idemp_token_is_any(Token token, const char *words);
+
+/* As idemp_token_is, for one that is not quoted. */
 static inline bool is_bare(Token token, const char *text) {
   return token.kind != NAME_TOKEN && token.kind != STRING_TOKEN && idemp_token_is(token, text);
 }
