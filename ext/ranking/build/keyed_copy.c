@@ -4,8 +4,10 @@
 #include "reading/advice.h"
 #include "source/catalog/collation.h"
 #include "source/catalog/import.h"
+#include "source/intake/conversion.h"
 #include "source/intake/tally.h"
 #include "source/offers/rewrite.h"
+#include "source/order/filter.h"
 #include "source/order/order.h"
 
 /* ---- What a column holds ---- */
@@ -13,9 +15,32 @@
 typedef struct {
   Scan scan;
   ColumnKind kind;
-  bool has_leading_zero; /* as a postcode may, which is no number */
+  bool has_text;
+  bool has_code;          /* a numeral that its number would not spell: '007', '+1555', '1e5' */
+  bool has_trailing_zero; /* in a fraction of several digits */
+  bool has_uneven_fractions;
+  size_t fraction_size;
   Verdict verdict;
 } ColumnScan;
+
+static void note_numeral(ColumnScan *scan, const Cell *cell) {
+  const char *digits = (const char *)cell->figure.digits.bytes;
+  const char *end = digits + cell->figure.digits.size;
+  const char *point = skip_digits_to(digits, end);
+  scan->has_code |= (point - digits > 1 && *digits == '0') ||
+                    memchr(cell->written.bytes, '+', cell->written.size);
+  if (point == end)
+    return;
+  scan->has_code |= *point != '.' || skip_digits_to(point + 1, end) < end;
+  size_t size = (size_t)(end - point - 1);
+  scan->has_trailing_zero |= size > 1 && end[-1] == '0';
+  scan->has_uneven_fractions |= scan->fraction_size > 0 && scan->fraction_size != size;
+  scan->fraction_size = size;
+}
+
+static bool holds_numerals(const ColumnScan *scan) {
+  return scan->kind.categories == 1U << NUMBER_CELL;
+}
 
 static int note_copied_cell(Scan *base, const Value *values, sqlite3_value **origins) {
   (void)origins;
@@ -27,35 +52,43 @@ static int note_copied_cell(Scan *base, const Value *values, sqlite3_value **ori
   Cell cell;
   idemp_cell_parse(written, &cell);
   idemp_kind_note(&scan->kind, &cell, (RowMark){.number = base->row_number});
-  if (cell.category == NUMBER_CELL && cell.figure.digits.size > 1) {
-    const char *digits = (const char *)cell.figure.digits.bytes;
-    scan->has_leading_zero |= digits[0] == '0' && is_digit(digits[1]);
-  }
+  scan->has_text |= written.type == SQLITE_TEXT;
+  if (cell.category == NUMBER_CELL && written.type == SQLITE_TEXT)
+    note_numeral(scan, &cell);
   return SQLITE_OK;
 }
 
-static int scan_copied_column(Call *call, const Relation *table, int column, ColumnScan *scan) {
+static int scan_copied_column(Call *call, const Relation *table, int column,
+                              const Condition *condition, ColumnScan *scan) {
   memset(scan, 0, sizeof *scan);
-  scan->scan = (Scan){call, table, .columns = {column}, 1, .take_row = note_copied_cell};
+  scan->scan = (Scan){call, table, condition, {column}, 1, .take_row = note_copied_cell};
   int rc = idemp_scan(&scan->scan);
   return rc == SQLITE_OK
              ? idemp_judge_column((ScannedColumn){.scan = &scan->scan}, &scan->kind, &scan->verdict)
              : rc;
 }
 
-/* ---- The statements ---- */
+/* ---- What the order does with a column ---- */
 
 typedef struct {
   Call *call;
   const Relation *table;
   Order order;
-  bool has_new_order; /* a term has been given COLLATE */
+  char *filter;         /* the condition as idemp_rank runs it; NULL if there is none */
+  bool needs_flag;      /* in the copy, the condition would choose other rows, or be refused */
+  bool has_other_ranks; /* so would the order, and there is no offer */
+  bool has_new_order;
   bool has_key;
   sqlite3_str *remarks;
   sqlite3_str *definitions;
   sqlite3_str *values;
-  ColumnScan column;
+  ColumnScan whole;
+  ColumnScan ranked;        /* in the rows of the condition */
+  const ColumnScan *column; /* whichever decides how it is read */
 } KeyedCopy;
+
+/* What the copy makes of a column's values. */
+typedef enum { COPIED_AS_WRITTEN, COPIED_AS_NUMBERS, COPIED_AS_DATES, COPIED_IN_PART } Copied;
 
 /* NULL if the order does not read the column. */
 static Term *term_that_reads(Order *order, int column) {
@@ -71,6 +104,113 @@ static bool is_collated_in(const Order *order, int column) {
       return true;
   return false;
 }
+
+static bool is_partition_in(const Order *order, int column) {
+  for (int i = 0; i < order->partition_count; i++)
+    if (order->partitions[i].column == column)
+      return true;
+  return false;
+}
+
+/* ---- The condition ---- */
+
+static Symbol *first_symbol(const Order *order) {
+  return order->condition ? order->condition->first : NULL;
+}
+
+static bool is_compared(const Order *order, int column, bool as_converted) {
+  for (const Symbol *each = first_symbol(order); each; each = each->next)
+    if (each->kind == A_COLUMN && each->column == column &&
+        (each->conversion != NULL) == as_converted)
+      return true;
+  return false;
+}
+
+static bool is_printed_date(Value text) {
+  Date date;
+  char room[ISO_DATE_BYTES];
+  if (text.type != SQLITE_TEXT || !idemp_date_parse(text, &date) || !date.is_padded || !date.orders)
+    return false;
+  Value printed = idemp_date_print(&date, DAY_FIRST, room);
+  return printed.size == text.size && memcmp(room, text.bytes, text.size) == 0;
+}
+
+/* Whether all else in a comparison is a literal that is spelled as the copy's values are. */
+static bool meets_only_its_like(const Symbol *first, const Symbol *column, Copied copied) {
+  for (const Symbol *each = first; each != first->last->next; each = each->next) {
+    if (each == column || each->kind == A_KEYWORD)
+      continue;
+    if (each->kind == A_COLUMN ||
+        !(copied == COPIED_AS_DATES ? is_printed_date(each->literal) : is_number(each->literal)))
+      return false;
+  }
+  return true;
+}
+
+/* Whether SQLite finds in the copied column what idemp_rank finds in the original. */
+static bool compares_alike(const KeyedCopy *copy, int column, Copied copied) {
+  const Order *order = &copy->order;
+  if (copied == COPIED_AS_WRITTEN)
+    return !is_compared(order, column, true);
+  bool is_comparable =
+      copied == COPIED_AS_NUMBERS || (copied == COPIED_AS_DATES && !copy->whole.kind.has_blank);
+  const Symbol *comparison = NULL;
+  for (const Symbol *each = first_symbol(order); each; each = each->next) {
+    comparison = each->last ? each : comparison;
+    if (each->kind == A_COLUMN && each->column == column &&
+        !(is_comparable && comparison && (each->conversion || !copy->whole.has_text) &&
+          meets_only_its_like(comparison, each, copied)))
+      return false;
+    comparison = comparison && comparison->last == each ? NULL : comparison;
+  }
+  return true;
+}
+
+/* It is to run on the original, whose names may have spaces around them. */
+static int write_filter(KeyedCopy *copy) {
+  for (Symbol *each = first_symbol(&copy->order); each; each = each->next) {
+    if (each->kind != A_COLUMN)
+      continue;
+    copy->needs_flag |= each->column >= copy->table->declared_count;
+    char *name = idemp_sql_name(copy->table->columns[each->column]);
+    each->text = name ? pool_copy(&copy->order.pool, name) : NULL;
+    sqlite3_free(name);
+    if (!each->text)
+      return SQLITE_NOMEM;
+  }
+  sqlite3_str *sql = sqlite3_str_new(NULL);
+  idemp_filter_append_written(sql, "", copy->order.condition);
+  copy->filter = sqlite3_str_finish(sql);
+  return copy->filter || !copy->order.condition ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+/* From sqlite3_malloc. */
+static char *free_column_name(const Relation *table, const char *wanted) {
+  char *name = sqlite3_mprintf("%s", wanted);
+  while (name && idemp_relation_column(table, name) != NO_COLUMN)
+    name = sqlite3_mprintf("row_%z", name);
+  return name;
+}
+
+/* A last column says which rows the condition chose, and the ranking asks for that. */
+static int append_flag(KeyedCopy *copy) {
+  char *name = free_column_name(copy->table, "is_ranked");
+  const char *kept = name ? pool_copy(&copy->order.pool, name) : NULL;
+  sqlite3_free(name);
+  if (!kept)
+    return SQLITE_NOMEM;
+  sqlite3_str_appendf(copy->remarks,
+                      "; the condition would mean something else in the copy, so there the "
+                      "column %s marks its rows",
+                      kept);
+  sqlite3_str_appendf(copy->definitions, ", %s INTEGER DEFAULT 1", kept);
+  sqlite3_str_appendf(copy->values, ", CASE WHEN %s THEN 1 ELSE 0 END", copy->filter);
+  copy->order.condition->text = kept;
+  copy->has_new_order = true;
+  return SQLITE_OK;
+}
+
+/* ---- The columns ---- */
 
 static int append_declared_type(KeyedCopy *copy, const char *name) {
   const char *type = NULL;
@@ -92,7 +232,7 @@ static int copy_numerals(KeyedCopy *copy, int column, const char *operand) {
   const Relation *table = copy->table;
   int64_t is_key = false;
   int rc = SQLITE_OK;
-  if (column == idemp_relation_column(table, "id"))
+  if (column == idemp_relation_column(table, "id") && copy->column == &copy->whole)
     rc = idemp_query(copy->call, idemp_note_integer, &is_key,
                      "SELECT count(DISTINCT n) = count(*) AND min(typeof(n) = 'integer') "
                      "FROM (SELECT idemp_number(s.\"%w\") AS n FROM \"%w\".\"%w\" AS s)",
@@ -105,7 +245,7 @@ static int copy_numerals(KeyedCopy *copy, int column, const char *operand) {
 
 /* There is room for only one reading, so the message says what it is, and what the other is. */
 static int copy_converted(KeyedCopy *copy, const char *operand) {
-  const Verdict *verdict = &copy->column.verdict;
+  const Verdict *verdict = &copy->column->verdict;
   char *first = idemp_conversion_sql(verdict, 0, operand);
   char *last = idemp_conversion_sql(verdict, verdict->notation_count - 1, operand);
   bool is_date = is_date_notation(verdict->notations[0]);
@@ -127,27 +267,119 @@ static int copy_converted(KeyedCopy *copy, const char *operand) {
 
 static int copy_as_collated(KeyedCopy *copy, Term *term, const char *operand) {
   sqlite3_str_appendf(copy->remarks, "; %s holds ", operand);
-  idemp_append_objection(copy->remarks, &copy->column.verdict);
+  idemp_append_objection(copy->remarks, &copy->column->verdict);
   sqlite3_str_appendall(copy->remarks, ", so the ranking orders it as SQLite does");
   term->is_collated = copy->has_new_order = true;
   return idemp_collation_of(copy->call, copy->table, term->column, &term->collation);
 }
 
-/* A term is read as idemp_rank would read it. Of the other columns, only plain numbers change. */
-static int copy_values(KeyedCopy *copy, int column, const char *operand) {
-  const ColumnScan *scan = &copy->column;
-  const Verdict *verdict = &scan->verdict;
-  Term *term = term_that_reads(&copy->order, column);
-  bool is_collated = !term && is_collated_in(&copy->order, column);
-  if (scan->kind.categories == 1U << NUMBER_CELL &&
-      (term || !(scan->has_leading_zero || is_collated)))
+/* '1.10' is a version beside '1.2', and a price beside '2.25'. A partition's blanks count too. */
+static int check_numerals(KeyedCopy *copy, int column, bool *is_lossless) {
+  const ColumnScan *scan = &copy->whole;
+  const Relation *table = copy->table;
+  int64_t stay_distinct = false;
+  int rc = SQLITE_OK;
+  if (!scan->has_code && !(scan->has_trailing_zero && scan->has_uneven_fractions))
+    rc = idemp_query(copy->call, idemp_note_integer, &stay_distinct,
+                     "SELECT count(DISTINCT quote(x)) = count(DISTINCT quote(idemp_number(x))) "
+                     "FROM (SELECT s.\"%w\" AS x FROM \"%w\".\"%w\" AS s) "
+                     "WHERE %d OR idemp_number(x) NOTNULL",
+                     table->columns[column], table->schema, table->name,
+                     is_partition_in(&copy->order, column));
+  *is_lossless = stay_distinct;
+  return rc;
+}
+
+static Copied copied_by(const Verdict *verdict) {
+  return verdict->objection != NO_OBJECTION        ? COPIED_IN_PART
+         : is_date_notation(verdict->notations[0]) ? COPIED_AS_DATES
+                                                   : COPIED_AS_NUMBERS;
+}
+
+/* It changes only if it holds plain numbers and loses nothing, or if the condition converts it. */
+static int copy_other_values(KeyedCopy *copy, int column, const char *operand, Copied *copied) {
+  const Order *order = &copy->order;
+  const Verdict *verdict = &copy->whole.verdict;
+  bool may_change = !is_collated_in(order, column) && !is_compared(order, column, false);
+  bool is_lossless = false;
+  int rc = may_change && holds_numerals(&copy->whole) ? check_numerals(copy, column, &is_lossless)
+                                                      : SQLITE_OK;
+  if (rc != SQLITE_OK)
+    return rc;
+  if (is_lossless) {
+    *copied = COPIED_AS_NUMBERS;
     return copy_numerals(copy, column, operand);
-  if (term && verdict->notation_count > 0 && !verdict->is_mostly_text)
+  }
+  if (may_change && is_compared(order, column, true) && !is_partition_in(order, column) &&
+      verdict->notation_count > 0 && verdict->objection == NO_OBJECTION) {
+    *copied = copied_by(verdict);
     return copy_converted(copy, operand);
-  bool is_text = term && verdict->objection == NO_OBJECTION;
-  sqlite3_str_appendf(copy->values, is_text ? UNLESS_BLANK : "%s", operand, operand);
-  int rc = term && !is_text ? copy_as_collated(copy, term, operand) : SQLITE_OK;
-  return rc == SQLITE_OK ? append_declared_type(copy, copy->table->columns[column]) : rc;
+  }
+  sqlite3_str_appendall(copy->values, operand);
+  return append_declared_type(copy, copy->table->columns[column]);
+}
+
+static int copy_term_values(KeyedCopy *copy, Term *term, const char *operand, Copied *copied) {
+  const ColumnScan *scan = copy->column;
+  const Verdict *verdict = &scan->verdict;
+  if (holds_numerals(scan)) {
+    *copied = COPIED_AS_NUMBERS;
+    return copy_numerals(copy, term->column, operand);
+  }
+  if (verdict->notation_count > 0 && !verdict->is_mostly_text) {
+    *copied = copied_by(verdict);
+    return copy_converted(copy, operand);
+  }
+  bool is_text = verdict->objection == NO_OBJECTION;
+  *copied = is_text && scan->kind.has_blank ? COPIED_IN_PART : COPIED_AS_WRITTEN;
+  sqlite3_str_appendf(copy->values, *copied == COPIED_IN_PART ? UNLESS_BLANK : "%s", operand,
+                      operand);
+  int rc = is_text ? SQLITE_OK : copy_as_collated(copy, term, operand);
+  return rc == SQLITE_OK ? append_declared_type(copy, copy->table->columns[term->column]) : rc;
+}
+
+/* Whether the whole column's reading serves for the rows of the condition. */
+static bool reads_as_whole(const ColumnScan *ranked, const ColumnScan *whole) {
+  if (ranked->kind.categories == 0)
+    return true;
+  if (whole->verdict.objection != NO_OBJECTION)
+    return false;
+  return ranked->verdict.objection != NO_OBJECTION ||
+         (holds_numerals(ranked) == holds_numerals(whole) &&
+          idemp_kind_notation(&ranked->kind) == idemp_kind_notation(&whole->kind));
+}
+
+/* A term is read as idemp_rank reads it. Rows that are left out, and read otherwise, stay as is. */
+static int copy_term(KeyedCopy *copy, Term *term, const char *operand, Copied *copied) {
+  const Order *order = &copy->order;
+  bool is_also_unread = is_collated_in(order, term->column) || is_partition_in(order, term->column);
+  int rc = order->condition ? scan_copied_column(copy->call, copy->table, term->column,
+                                                 order->condition, &copy->ranked)
+                            : SQLITE_OK;
+  if (rc != SQLITE_OK)
+    return rc;
+  bool is_partial = order->condition && !reads_as_whole(&copy->ranked, &copy->whole);
+  if (is_partial) {
+    copy->column = &copy->ranked;
+    sqlite3_str_appendf(copy->values, "CASE WHEN %s THEN ", copy->filter);
+  }
+  rc = copy_term_values(copy, term, operand, copied);
+  if (is_partial)
+    sqlite3_str_appendf(copy->values, " ELSE %s END", operand);
+  if (is_partial && *copied != COPIED_AS_WRITTEN)
+    *copied = COPIED_IN_PART;
+  copy->has_other_ranks |= is_also_unread && *copied != COPIED_AS_WRITTEN && copy->whole.has_text;
+  return rc;
+}
+
+static int copy_values(KeyedCopy *copy, int column, const char *operand) {
+  Term *term = term_that_reads(&copy->order, column);
+  Copied copied = COPIED_AS_WRITTEN;
+  copy->column = &copy->whole;
+  int rc = term ? copy_term(copy, term, operand, &copied)
+                : copy_other_values(copy, column, operand, &copied);
+  copy->needs_flag |= !compares_alike(copy, column, copied);
+  return rc;
 }
 
 /* The copy's column loses any spaces around its name, unless another would then be meant. */
@@ -160,8 +392,9 @@ static int copy_column(KeyedCopy *copy, int column) {
            : NULL;
   sqlite3_str_appendf(copy->definitions, "%s%s", column ? ", " : "", new_name);
   sqlite3_str_appendall(copy->values, column ? ", " : "");
-  int rc = operand && new_name ? scan_copied_column(copy->call, copy->table, column, &copy->column)
-                               : SQLITE_NOMEM;
+  int rc = operand && new_name
+               ? scan_copied_column(copy->call, copy->table, column, NULL, &copy->whole)
+               : SQLITE_NOMEM;
   if (rc == SQLITE_OK)
     rc = copy_values(copy, column, operand);
   sqlite3_free(tidy);
@@ -169,6 +402,8 @@ static int copy_column(KeyedCopy *copy, int column) {
   sqlite3_free(new_name);
   return rc;
 }
+
+/* ---- The statements ---- */
 
 static int find_free_name(Call *call, const Relation *table, const char *ranking, char **name) {
   *name = sqlite3_mprintf("%s", table->name);
@@ -185,9 +420,7 @@ static int find_free_name(Call *call, const Relation *table, const char *ranking
 }
 
 static char *new_key_definition(const KeyedCopy *copy) {
-  char *name = sqlite3_mprintf("id");
-  while (name && idemp_relation_column(copy->table, name) != NO_COLUMN)
-    name = sqlite3_mprintf("row_%z", name);
+  char *name = free_column_name(copy->table, "id");
   return name ? sqlite3_mprintf("%z INTEGER PRIMARY KEY, ", name) : NULL;
 }
 
@@ -222,11 +455,14 @@ static int make_offer(KeyedCopy *copy, const char *ranking, const char *order_te
   copy->definitions = sqlite3_str_new(NULL);
   copy->values = sqlite3_str_new(NULL);
   sqlite3_str_appendall(copy->remarks, call->message);
-  int rc = SQLITE_OK;
+  int rc = write_filter(copy);
   for (int column = 0; column < copy->table->declared_count && rc == SQLITE_OK; column++)
     rc = copy_column(copy, column);
+  if (rc == SQLITE_OK && copy->needs_flag)
+    rc = append_flag(copy);
   if (rc == SQLITE_OK)
-    rc = append_statements(copy, ranking, order_text);
+    rc = copy->has_other_ranks ? SQLITE_ERROR : append_statements(copy, ranking, order_text);
+  sqlite3_free(copy->filter);
   sqlite3_free(sqlite3_str_finish(copy->definitions));
   sqlite3_free(sqlite3_str_finish(copy->values));
   char *message = sqlite3_str_finish(copy->remarks);
@@ -242,17 +478,22 @@ int idemp_offer_keyed_copy(Call *call, const Relation *table, const char *rankin
   if (!copy)
     return SQLITE_NOMEM;
   copy->call = call;
-  copy->table = table;
+  Relation unkept = *table;
+  unkept.slot = NULL;
+  copy->table = &unkept;
   /* If the order is at fault, the message is about that, and stays as it is. */
   char *cause = call->message;
   call->message = NULL;
   int rc = idemp_order_parse(call, order_text, table, &copy->order);
+  if (rc == SQLITE_OK)
+    rc = copy->order.group_columns ? SQLITE_ERROR
+                                   : idemp_convert_order(call, copy->table, &copy->order);
   bool keeps_cause = rc == SQLITE_OK || rc == SQLITE_ERROR;
   sqlite3_free(keeps_cause ? call->message : cause);
   if (keeps_cause)
     call->message = cause;
   if (rc == SQLITE_OK)
-    rc = copy->order.group_columns ? SQLITE_ERROR : make_offer(copy, ranking, order_text);
+    rc = make_offer(copy, ranking, order_text);
   free_order(&copy->order);
   sqlite3_free(copy);
   return rc;
