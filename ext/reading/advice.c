@@ -56,6 +56,9 @@ char *idemp_conversion_sql(const Verdict *verdict, int notation, const char *ope
   const char *mark = chosen == COMMA_FIGURES ? ", ','" : "";
   if (family->unit.size == 0)
     return sqlite3_mprintf("idemp_number(%s%s)", operand, mark);
+  if (family->unit.has_plural)
+    return sqlite3_mprintf("idemp_number(replace(replace(%s, '%qs', ''), %Q, '')%s)", operand,
+                           family->unit.text, family->unit.text, mark);
   return sqlite3_mprintf("idemp_number(replace(%s, %Q, '')%s)", operand, family->unit.text, mark);
 }
 
@@ -109,6 +112,8 @@ static int refuse_for(Call *call, const Verdict *verdict, const char *cause, Adv
   Refusal refusal = {.text = sqlite3_str_new(NULL)};
   sqlite3_str_appendf(refusal.text, "%s holds ", advice.subject);
   append_cause(refusal.text, verdict, advice.place, cause);
+  if (verdict->may_be_versions && advice.can_collate)
+    sqlite3_str_appendall(refusal.text, "; if these are versions, COLLATE UINT orders them");
   if (verdict->is_mostly_text)
     append_collated_offer(&refusal, advice, true);
   append_conversions(&refusal, verdict, advice);

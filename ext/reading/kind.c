@@ -1,5 +1,7 @@
 #include "reading/kind.h"
 
+#include "reading/code.h"
+
 #include <assert.h>
 
 enum { BOTH_CONVENTIONS = 3 };
@@ -20,6 +22,13 @@ static inline void sample_if(bool is_example, Sample *sample, const Cell *cell, 
     idemp_take_sample(sample, cell->written, row);
 }
 
+/* As 'days' is of 'day', but not 'ms' of 'm'. */
+static bool is_plural_of(Value plural, Value singular) {
+  return singular.size > 1 && plural.size == singular.size + 1 &&
+         plural.bytes[singular.size] == 's' &&
+         memcmp(plural.bytes, singular.bytes, singular.size) == 0;
+}
+
 static void note_label(Family *family, Label *label, Value text, const Cell *cell, RowMark row) {
   assert(text.size < sizeof label->text);
   if (text.size == 0 || has_sample(&family->unlike[0]))
@@ -27,6 +36,11 @@ static void note_label(Family *family, Label *label, Value text, const Cell *cel
   if (label->size == 0) {
     memcpy(label->text, text.bytes, label->size = text.size);
     idemp_take_sample(&label->sample, cell->written, row);
+  } else if (is_plural_of(text, text_value(label->text, label->size))) {
+    label->has_plural = true;
+  } else if (!label->has_plural && is_plural_of(text_value(label->text, label->size), text)) {
+    label->has_plural = true;
+    label->text[--label->size] = '\0';
   } else if (label->size != text.size || memcmp(label->text, text.bytes, text.size) != 0) {
     idemp_take_sample(&family->unlike[0], cell->written, row);
     family->unlike[1] = label->sample;
@@ -35,6 +49,7 @@ static void note_label(Family *family, Label *label, Value text, const Cell *cel
 
 /* `conventions` has a bit for each DecimalMark or DateOrder that reads the cell. */
 static void note_conventions(Family *family, unsigned conventions, const Cell *cell, RowMark row) {
+  family->has_readable |= conventions != 0;
   sample_if(conventions != BOTH_CONVENTIONS,
             conventions == 0 ? &family->unreadable : &family->misfits[conventions & 1], cell, row);
 }
@@ -67,6 +82,25 @@ static void note_date(ColumnKind *kind, const Cell *cell, RowMark row) {
   kind->offset = date->offset;
 }
 
+/* A code may have a figure's or a date's shape, and only its company tells. */
+static void note_shape(ColumnKind *kind, const Cell *cell) {
+  if (cell->category == FIGURE_CELL && !kind->has_sure_figure) {
+    bool is_postcode = idemp_is_postcode(cell->written);
+    kind->has_postcode |= is_postcode;
+    kind->has_sure_figure = !is_postcode && !idemp_is_address(cell->written);
+  } else if (cell->category == DATE_CELL && !kind->has_sure_date) {
+    kind->has_sure_date = !cell->date.is_vague || !idemp_is_version(cell->written);
+  } else if (cell->category == WORD_CELL && !kind->has_version) {
+    kind->has_version = idemp_is_version(cell->written);
+  }
+}
+
+void idemp_kind_note_point(ColumnKind *kind, DecimalPoint point) {
+  if (point.row > 0)
+    idemp_take_sample(&kind->amounts.misfits[DECIMAL_COMMA], real_value(point.number),
+                      (RowMark){.number = point.row});
+}
+
 void idemp_kind_note(ColumnKind *kind, const Cell *cell, RowMark row) {
   CellCategory category = cell->category;
   if (category == BLANK_CELL) {
@@ -77,6 +111,7 @@ void idemp_kind_note(ColumnKind *kind, const Cell *cell, RowMark row) {
   kind->categories |= 1U << category;
   sample_if(true, &kind->firsts[category], cell, row);
   sample_if(as_whole(cell->written).type == SQLITE_FLOAT, &kind->stored_real, cell, row);
+  note_shape(kind, cell);
   if (category < DATE_CELL)
     note_figure(category == LABELLED_CELL ? &kind->labelled : &kind->amounts, cell, row);
   else if (category < WORD_CELL)
@@ -99,7 +134,8 @@ static bool is_familiar_iso(const ColumnKind *kind, Value text) {
 
 bool idemp_kind_glance(ColumnKind *kind, Value text) {
   bool is_iso = kind->counts[ISO_CELL] > 0 && is_familiar_iso(kind, text);
-  bool is_word = !is_iso && kind->counts[WORD_CELL] > 0 && idemp_is_word(text);
+  bool is_word = !is_iso && kind->counts[WORD_CELL] > 0 && idemp_is_word(text) &&
+                 (!is_digit((char)text.bytes[0]) || kind->has_version || !idemp_is_version(text));
   kind->counts[is_iso ? ISO_CELL : WORD_CELL] += is_iso || is_word;
   return is_iso || is_word;
 }
@@ -116,7 +152,14 @@ static bool has_category(const ColumnKind *kind, CellCategory category) {
 }
 
 static bool has_misplaced_dates(const ColumnKind *kind) {
-  return has_category(kind, DATE_CELL) || has_sample(&kind->other_offset);
+  return (has_category(kind, DATE_CELL) && (kind->has_sure_date || !kind->has_version)) ||
+         has_sample(&kind->other_offset);
+}
+
+/* '1012 KG' is a postcode only beside one whose letters are no unit. */
+static bool are_figures_codes(const ColumnKind *kind) {
+  return !kind->has_sure_figure && (kind->categories & SURE_AMOUNTS) == 1U << FIGURE_CELL &&
+         (!kind->has_postcode || has_category(kind, LABELLED_CELL));
 }
 
 /* The categories of each side, as bits. What may be a name is an amount only in the right company.
@@ -130,6 +173,8 @@ static void divide_categories(const ColumnKind *kind, unsigned sides[SIDES]) {
   if (!(kind->categories & (amounts | 1U << SUFFIXED_CELL)) &&
       !has_sample(&kind->labelled.unlike[0]))
     amounts |= 1U << LABELLED_CELL;
+  if (are_figures_codes(kind))
+    amounts = 0;
   bool has_words = kind->categories & ~(amounts | ALL_DATES);
   bool are_dates_text = has_words && !has_misplaced_dates(kind) && !has_category(kind, NUMBER_CELL);
   sides[AMOUNTS] = kind->categories & amounts;
@@ -205,6 +250,9 @@ static Verdict judge_amounts(const ColumnKind *kind, unsigned categories) {
     object(&verdict, REAL_AMONG_COMMAS, &kind->stored_real, &family->misfits[DECIMAL_POINT]);
   else if (verdict.notation_count > 1)
     object(&verdict, AMBIGUOUS_MARK, &family->ambiguous, NULL);
+  /* An offer to make every row NULL is none. */
+  if (!family->has_readable)
+    verdict.notation_count = 0;
   return verdict;
 }
 
@@ -221,6 +269,9 @@ static Verdict judge_dates(const ColumnKind *kind) {
     object(&verdict, NO_SUCH_DATE, &family->unreadable, NULL);
   else if (verdict.notation_count > 1)
     object(&verdict, AMBIGUOUS_ORDER, &family->ambiguous, NULL);
+  if (!family->has_readable)
+    verdict.notation_count = 0;
+  verdict.may_be_versions = verdict.objection == VAGUE_DATE && !kind->has_sure_date;
   return verdict;
 }
 
@@ -255,6 +306,15 @@ Notation idemp_kind_notation(const ColumnKind *kind) {
   return cannot_be_text(kind) ? NO_NOTATION : PLAIN_NOTATION;
 }
 
+/* '12 st' beside '5 kg' is no stray value to make NULL. */
+static Verdict judge_amounts_among_others(const ColumnKind *kind, unsigned categories) {
+  const Family *family = &kind->amounts;
+  const Label *label = family->unit.size > 0 ? &family->unit : &family->symbol;
+  if (!has_category(kind, LABELLED_CELL) || label->size == 0)
+    return judge_amounts(kind, categories);
+  return (Verdict){UNLIKE_AMOUNTS, &kind->firsts[LABELLED_CELL], &label->sample, .family = family};
+}
+
 Verdict idemp_kind_verdict(const ColumnKind *kind, const int64_t distinct[SIDES]) {
   unsigned sides[SIDES];
   divide_categories(kind, sides);
@@ -265,7 +325,8 @@ Verdict idemp_kind_verdict(const ColumnKind *kind, const int64_t distinct[SIDES]
     return (Verdict){.objection = NO_OBJECTION};
 
   bool has_dates = sides[DATES] && (!sides[AMOUNTS] || distinct[DATES] >= distinct[AMOUNTS]);
-  Verdict verdict = has_dates ? judge_dates(kind) : judge_amounts(kind, sides[AMOUNTS]);
+  Verdict verdict =
+      has_dates ? judge_dates(kind) : judge_amounts_among_others(kind, sides[AMOUNTS]);
   verdict.is_mostly_text = is_mostly_text;
   /* Where nothing reads the side itself, the cause of that says more. */
   unsigned own = sides[has_dates ? DATES : AMOUNTS];

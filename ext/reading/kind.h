@@ -40,6 +40,7 @@ static inline Value sample_value(const Sample *sample) {
 typedef struct {
   char text[LONGEST_UNIT + 1];
   size_t size;
+  bool has_plural; /* some cells have an s after it */
   Sample sample;
 } Label;
 
@@ -54,6 +55,7 @@ typedef struct {
   Label unit;
   Sample unlike[2]; /* two with different labels */
   Sample bare;      /* it has no unit */
+  bool has_readable;
   bool is_scaled;
   bool has_attached_unit;
   bool favours_point;
@@ -67,8 +69,12 @@ typedef struct {
   Family amounts;
   Family labelled;
   Family dates;
-  Sample stored_real; /* with a fraction */
-  bool has_blank;     /* text, in a column that has no plain number before it */
+  Sample stored_real;   /* with a fraction */
+  bool has_blank;       /* text, in a column that has no plain number before it */
+  bool has_sure_figure; /* a FIGURE_CELL that has no code's shape */
+  bool has_sure_date;   /* a DATE_CELL that has no version's shape */
+  bool has_postcode;    /* a FIGURE_CELL such as '1012 KG' */
+  bool has_version;     /* a WORD_CELL such as '1.2.9' */
   bool has_offset;
   int offset;
   Sample other_offset;
@@ -76,6 +82,14 @@ typedef struct {
 } ColumnKind;
 
 void idemp_kind_note(ColumnKind *kind, const Cell *cell, RowMark row);
+
+/* For text such as '3.5', which rules out a decimal comma, and of which only the number is left. */
+typedef struct {
+  double number;
+  int64_t row; /* 0 if there is none */
+} DecimalPoint;
+
+void idemp_kind_note_point(ColumnKind *kind, DecimalPoint point);
 
 /*
  * In PLAIN_NOTATION, counts UTF-8 text that is like some that was noted, where a glance shows that.
@@ -125,6 +139,7 @@ typedef struct {
   int notation_count;    /* 0 for plain numbers and text, too */
   const Family *family;  /* that they read */
   bool is_mostly_text;
+  bool may_be_versions;
 } Verdict;
 
 /* `distinct` counts the values of each side, if it is mixed. A majority need not be counted out. */
