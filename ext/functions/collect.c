@@ -90,7 +90,7 @@ static void sorted_step(sqlite3_context *context, int argc, sqlite3_value **argv
   Group *group = &collection->group;
   Column *values = &collection->list.values;
   int64_t key = 0;
-  if (argc == 1 && fetch_plain_key(values, argv[0], &key)) {
+  if (argc == 1 && !collection->reader.is_doubtful && fetch_plain_key(values, argv[0], &key)) {
     put_key(&values->keys, key);
     end_collection_step(context, collection, SQLITE_OK);
     return;
@@ -102,7 +102,7 @@ static void sorted_step(sqlite3_context *context, int argc, sqlite3_value **argv
                                        : read_in_group(group, &collection->reader, argv[0], &value);
   if (rc == SQLITE_OK &&
       (value.type != SQLITE_NULL || collection->order.direction.nulls != NULLS_IGNORED))
-    rc = collection->reader.holds_text ? idemp_group_hold(group, values, value)
+    rc = collection->reader.holds_text ? idemp_group_hold(group, &collection->reader, values, value)
                                        : append_value(&group->call, values, value);
   end_collection_step(context, collection, rc);
 }

@@ -1,7 +1,7 @@
 /*
  * How the aggregates that need no arithmetic read a group: by the rule for a table's column. Plain
- * numbers are read as they come. From the first other text on, values are held as they were
- * written, until the whole group can be judged.
+ * numbers are read as they come, as long as no later text could change their reading unseen. From
+ * then on, values are held as they were written, until the whole group can be judged.
  */
 #ifndef IDEMP_FUNCTIONS_GROUP_READER_H
 #define IDEMP_FUNCTIONS_GROUP_READER_H
@@ -14,19 +14,21 @@ typedef struct {
   Value first_number; /* its type is 0 if there is none */
   int64_t first_number_row;
   bool holds_text;
-  bool needs_judging;      /* it has read more than NULLs and words */
-  bool has_doubtful_point; /* text such as '1.250' was read as a number, and is gone */
+  bool needs_judging; /* it has read more than NULLs and words */
+  bool is_doubtful;   /* each number was text such as '1.250', so its text can be restored */
+  DecimalPoint point;
 } GroupReader;
+
+enum { DOUBTFUL_BYTES = sizeof "-999.999" };
+
+/* The text, in `room`, from which a number was read while the reader was doubtful. */
+Value idemp_doubtful_numeral(Value number, char room[DOUBTFUL_BYTES]);
 
 /* For a BLOB, or text that was not read as a number. */
 int idemp_group_note(Group *group, GroupReader *reader, Value written);
 
-/* Beside '2,5', the point of '1.250' would separate thousands. */
-static inline bool has_doubtful_point(Value numeral) {
-  while (is_space((char)numeral.bytes[numeral.size - 1]))
-    numeral.size--;
-  return numeral.size > 4 && numeral.bytes[numeral.size - 4] == '.';
-}
+/* For a number, until a decimal point is sure. If it must be held, it becomes what was written. */
+void idemp_group_note_number(Group *group, GroupReader *reader, Value written, Value *number);
 
 /* Gives a number or NULL; or, if it then holds_text, a value for idemp_group_hold. */
 static inline int read_in_group(Group *group, GroupReader *reader, sqlite3_value *argument,
@@ -39,7 +41,11 @@ static inline int read_in_group(Group *group, GroupReader *reader, sqlite3_value
     return rc;
   if (has_bytes(*value))
     return idemp_group_note(group, reader, *value);
-  reader->has_doubtful_point |= written.type == SQLITE_TEXT && has_doubtful_point(written);
+  if (!reader->point.row && !reader->holds_text &&
+      (written.type == SQLITE_TEXT || reader->is_doubtful))
+    idemp_group_note_number(group, reader, written, value);
+  if (has_bytes(*value))
+    return SQLITE_OK;
   if (!reader->first_number.type) {
     reader->first_number = *value;
     reader->first_number_row = group->rows;
@@ -50,7 +56,7 @@ static inline int read_in_group(Group *group, GroupReader *reader, sqlite3_value
 
 /* Appends the current row's value. NULLs stand for the rows left out, so that messages count right.
  */
-int idemp_group_hold(Group *group, Column *column, Value written);
+int idemp_group_hold(Group *group, GroupReader *reader, Column *column, Value written);
 
 /*
  * Turns what was held into numbers, or into text that sorts as BINARY does; or refuses. That is in

@@ -124,7 +124,7 @@ static int add_row(StatisticGroup *state, int argc, sqlite3_value **argv) {
   if (rc != SQLITE_OK || value.type == SQLITE_NULL)
     return rc;
   int64_t key = 0;
-  if (is_plain(&state->population.column, value, &key)) {
+  if (!state->reader.holds_text && is_plain(&state->population.column, value, &key)) {
     put_key(&state->population.column.keys, key);
     return SQLITE_OK;
   }
@@ -132,7 +132,7 @@ static int add_row(StatisticGroup *state, int argc, sqlite3_value **argv) {
     return idemp_population_add(&group->call, &state->population, value);
   Column *column;
   rc = idemp_population_column(&group->call, &state->population, &column);
-  return rc == SQLITE_OK ? idemp_group_hold(group, column, value) : rc;
+  return rc == SQLITE_OK ? idemp_group_hold(group, &state->reader, column, value) : rc;
 }
 
 static int settle_text(StatisticGroup *state, bool is_window) {
@@ -161,7 +161,8 @@ static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **a
     return;
   Column *column = &state->population.column;
   int64_t key = 0;
-  if (column->keys.count > 0 && fetch_plain_key(column, argv[0], &key) &&
+  if (column->keys.count > 0 && !state->reader.is_doubtful &&
+      fetch_plain_key(column, argv[0], &key) &&
       (argc == 1 || repeats_fractions(&state->fractions, argv[1])))
     put_key(&column->keys, key);
   else

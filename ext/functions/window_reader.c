@@ -37,14 +37,17 @@ int idemp_window_reader_begin(Group *group, const GroupReader *before, Column *h
     reader->tally.most_elsewhere[side] = DECISIVE_DISTINCT;
   Call *call = &group->call;
   Cell cell;
-  int rc = before->first_number.type ? note_window_cell(call, reader, before->first_number,
-                                                        before->first_number_row, &cell)
-                                     : SQLITE_OK;
+  char room[DOUBTFUL_BYTES];
+  Value first = before->is_doubtful ? idemp_doubtful_numeral(before->first_number, room)
+                                    : before->first_number;
+  int rc = first.type ? note_window_cell(call, reader, first, before->first_number_row, &cell)
+                      : SQLITE_OK;
   for (size_t row = 0, steps = 0; row < held->keys.count && rc == SQLITE_OK; row++) {
     rc = note_window_cell(call, reader, value_at(held, row), (int64_t)row + 1, &cell);
     if (rc == SQLITE_OK)
       rc = poll_after_value(call, &steps, value_at(held, row));
   }
+  idemp_kind_note_point(&reader->kind, before->point);
   reader->has_values = reader->kind.categories != 0;
   reader->notation = idemp_kind_notation(&reader->kind);
   return rc == SQLITE_OK ? idemp_group_settle(group, before, held, true) : rc;

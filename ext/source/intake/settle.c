@@ -53,12 +53,14 @@ static int convert_held_cells(Call *call, Column *column, Notation notation) {
   return rc;
 }
 
-int idemp_column_settle(Call *call, Column *column, const char *subject) {
+int idemp_column_settle(Call *call, Column *column, DecimalPoint point, const char *subject) {
   ColumnKind *kind = allocate_zeroed(sizeof *kind);
   Verdict verdict;
   int rc = kind ? note_held_cells(call, column, kind) : SQLITE_NOMEM;
-  if (rc == SQLITE_OK)
+  if (rc == SQLITE_OK) {
+    idemp_kind_note_point(kind, point);
     rc = judge_held_cells(call, column, kind, &verdict);
+  }
   if (rc == SQLITE_OK)
     rc = verdict.objection == NO_OBJECTION
              ? convert_held_cells(call, column, idemp_kind_notation(kind))
