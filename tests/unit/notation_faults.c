@@ -15,10 +15,12 @@ static const char *const statements[] = {
     "SELECT idemp_median(word) FROM t WHERE k > 1",
     "SELECT idemp_mode(late), idemp_mode(word), idemp_mode(iso) FROM t",
     "SELECT idemp_mode(stray) FROM t",
+    "SELECT idemp_sorted(late) FROM t",
     "SELECT * FROM idemp_sort('t', 'b')",
     "CREATE VIRTUAL TABLE board USING idemp_ranking(keyed, 'day')",
     "CREATE VIRTUAL TABLE board USING idemp_ranking(keyed, 'x')",
-    "CREATE VIRTUAL TABLE board USING idemp_ranking(imported, 'day, units')",
+    "CREATE VIRTUAL TABLE board USING idemp_ranking(imported, 'WHERE units <> 5 ORDER BY day, "
+    "units')",
 };
 
 static sqlite3 *open_fixture(const char *encoding) {

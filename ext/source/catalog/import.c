@@ -1,7 +1,7 @@
 #include "source/catalog/import.h"
 
 #include "host/statement.h"
-#include "reading/numeral.h"
+#include "reading/cell.h"
 
 /* A title, some notes and a blank line or two. */
 enum { MOST_TITLE_LINES = 20 };
@@ -77,21 +77,31 @@ typedef struct {
   int rows;
   bool is_found;
   const Separator *separator;
+  int word_rows;   /* how many of the first rows hold nothing but words */
+  bool has_values; /* the next has a figure or a date */
 } HeaderSearch;
 
 static int look_for_header(Call *call, sqlite3_stmt *row, void *context) {
   (void)call;
   HeaderSearch *search = context;
   search->rows++;
+  bool has_values = false;
   for (int i = 0; i < sqlite3_column_count(row) && !search->is_found; i++) {
-    if (sqlite3_column_type(row, i) != SQLITE_TEXT)
+    int type = sqlite3_column_type(row, i);
+    has_values |= type == SQLITE_INTEGER || type == SQLITE_FLOAT;
+    if (type != SQLITE_TEXT)
       continue;
     const char *text = (const char *)sqlite3_column_text(row, i);
     if (!text)
       return SQLITE_NOMEM;
+    Cell cell;
+    idemp_cell_parse(text_value(text, strlen(text)), &cell);
+    has_values |= cell.category < WORD_CELL;
     search->separator = separator_around(text, search->wanted);
     search->is_found = search->separator || idemp_heading_is(text, search->wanted);
   }
+  search->has_values |= has_values;
+  search->word_rows += !search->has_values;
   return search->is_found ? SQLITE_DONE : SQLITE_OK;
 }
 
@@ -118,6 +128,15 @@ static char *explain_header(HeaderSearch search) {
                          search.rows);
 }
 
+/* After a space, a quote is an ordinary character to .import. */
+static bool has_quoted_heading(Imported table, const char *wanted) {
+  for (int i = 0; i < table.column_count; i++)
+    if (!idemp_heading_is(table.columns[i], wanted) &&
+        field_is(table.columns[i], table.columns[i] + strlen(table.columns[i]), wanted, true))
+      return true;
+  return false;
+}
+
 int idemp_explain_import(Call *call, Imported table, const char *wanted, char **cause) {
   HeaderSearch search = {.wanted = wanted};
   for (int i = 0; i < table.column_count && !search.is_found; i++)
@@ -130,6 +149,9 @@ int idemp_explain_import(Call *call, Imported table, const char *wanted, char **
     return rc;
   if (search.is_found)
     *cause = explain_header(search);
+  else if (has_quoted_heading(table, wanted))
+    *cause = sqlite3_mprintf(".import keeps quotes that follow a space, so drop the table, remove "
+                             "the spaces after the file's separators, and import it again");
   else if (is_from_utf16(table.columns[0]))
     *cause = sqlite3_mprintf("its file is in UTF-16, which .import cannot read, so drop the table, "
                              "save the file as UTF-8, and import it again");
@@ -137,6 +159,11 @@ int idemp_explain_import(Call *call, Imported table, const char *wanted, char **
     *cause = sqlite3_mprintf("if that is a title above the header, .import has dropped the other "
                              "columns, so import the file again with .import --skip 1, or as many "
                              "lines as stand above the header");
+  else if (search.has_values && search.word_rows > 0)
+    *cause = sqlite3_mprintf("row %d looks like a header, and if a title stands above it, .import "
+                             "has dropped the other columns, so drop the table, and import the "
+                             "file again with .import --skip %d",
+                             search.word_rows, search.word_rows);
   else
     return SQLITE_OK;
   return *cause ? SQLITE_OK : SQLITE_NOMEM;
