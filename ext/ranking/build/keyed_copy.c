@@ -486,8 +486,9 @@ int idemp_offer_keyed_copy(Call *call, const Relation *table, const char *rankin
   call->message = NULL;
   int rc = idemp_order_parse(call, order_text, table, &copy->order);
   if (rc == SQLITE_OK)
-    rc = copy->order.group_columns ? SQLITE_ERROR
-                                   : idemp_convert_order(call, copy->table, &copy->order);
+    rc = copy->order.group_columns
+             ? SQLITE_ERROR
+             : idemp_convert_order(call, copy->table, &copy->order, &(Conversions){0});
   bool keeps_cause = rc == SQLITE_OK || rc == SQLITE_ERROR;
   sqlite3_free(keeps_cause ? call->message : cause);
   if (keeps_cause)
