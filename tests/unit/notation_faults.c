@@ -18,9 +18,10 @@ static const char *const statements[] = {
     "SELECT idemp_sorted(late) FROM t",
     "SELECT * FROM idemp_sort('t', 'b')",
     "CREATE VIRTUAL TABLE board USING idemp_ranking(keyed, 'day')",
-    "CREATE VIRTUAL TABLE board USING idemp_ranking(keyed, 'x')",
-    "CREATE VIRTUAL TABLE board USING idemp_ranking(imported, 'WHERE units <> 5 ORDER BY day, "
-    "units')",
+    "CREATE VIRTUAL TABLE board USING idemp_ranking(keyed, 'num')",
+    "CREATE VIRTUAL TABLE board USING idemp_ranking(imported, 'day, units')",
+    "CREATE VIRTUAL TABLE board USING idemp_ranking(imported, 'WHERE units > 1 ORDER BY id')",
+    "CREATE VIRTUAL TABLE board USING idemp_ranking(imported, 'WHERE id = 1 ORDER BY units')",
 };
 
 static sqlite3 *open_fixture(const char *encoding) {
@@ -32,7 +33,7 @@ static sqlite3 *open_fixture(const char *encoding) {
       "(3, '1', '', '2001-01-31 09:05', 'c', '$5', 'n/a'), (4, 1, '', '', ' ', '', '');"
       "CREATE VIRTUAL TABLE ranked USING idemp_rank_view(t, 'stray');"
       "CREATE TABLE imported AS SELECT k AS id, day, units FROM t;"
-      "CREATE TABLE keyed(k INTEGER PRIMARY KEY, day, x);"
+      "CREATE TABLE keyed(k INTEGER PRIMARY KEY, day, num);"
       "INSERT INTO keyed SELECT k, day, '' || k FROM t");
   return db;
 }
@@ -67,9 +68,13 @@ static void sweep(sqlite3 *db, const char *statement) {
   begin_fault(ALLOCATION, MOST_ALLOCATIONS, false);
   char *wanted = outcome_of(db, statement);
   CHECK(!end_fault() && wanted);
+  /* Two creations begin alike, and what the last sweep has failed need not be failed again. */
+  long first = 1;
+  while (sizes[first] > 0 && sizes[first] == size_of_allocation(first))
+    first++;
   for (long number = 1; number < MOST_ALLOCATIONS; number++)
     sizes[number] = size_of_allocation(number);
-  for (long number = 1; sizes[number] > 0; number++) {
+  for (long number = first; sizes[number] > 0; number++) {
     if (is_repeated(sizes, number))
       continue;
     begin_fault(ALLOCATION, number, false);

@@ -1,6 +1,7 @@
 #include "ranking/build/keyed_copy.h"
 
 #include "host/statement.h"
+#include "ranking/build/copied_condition.h"
 #include "reading/advice.h"
 #include "source/catalog/collation.h"
 #include "source/catalog/import.h"
@@ -87,9 +88,6 @@ typedef struct {
   const ColumnScan *column; /* whichever decides how it is read */
 } KeyedCopy;
 
-/* What the copy makes of a column's values. */
-typedef enum { COPIED_AS_WRITTEN, COPIED_AS_NUMBERS, COPIED_AS_DATES, COPIED_IN_PART } Copied;
-
 /* NULL if the order does not read the column. */
 static Term *term_that_reads(Order *order, int column) {
   for (int i = 0; i < order->term_count; i++)
@@ -113,58 +111,6 @@ static bool is_partition_in(const Order *order, int column) {
 }
 
 /* ---- The condition ---- */
-
-static Symbol *first_symbol(const Order *order) {
-  return order->condition ? order->condition->first : NULL;
-}
-
-static bool is_compared(const Order *order, int column, bool as_converted) {
-  for (const Symbol *each = first_symbol(order); each; each = each->next)
-    if (each->kind == A_COLUMN && each->column == column &&
-        (each->conversion != NULL) == as_converted)
-      return true;
-  return false;
-}
-
-static bool is_printed_date(Value text) {
-  Date date;
-  char room[ISO_DATE_BYTES];
-  if (text.type != SQLITE_TEXT || !idemp_date_parse(text, &date) || !date.is_padded || !date.orders)
-    return false;
-  Value printed = idemp_date_print(&date, DAY_FIRST, room);
-  return printed.size == text.size && memcmp(room, text.bytes, text.size) == 0;
-}
-
-/* Whether all else in a comparison is a literal that is spelled as the copy's values are. */
-static bool meets_only_its_like(const Symbol *first, const Symbol *column, Copied copied) {
-  for (const Symbol *each = first; each != first->last->next; each = each->next) {
-    if (each == column || each->kind == A_KEYWORD)
-      continue;
-    if (each->kind == A_COLUMN ||
-        !(copied == COPIED_AS_DATES ? is_printed_date(each->literal) : is_number(each->literal)))
-      return false;
-  }
-  return true;
-}
-
-/* Whether SQLite finds in the copied column what idemp_rank finds in the original. */
-static bool compares_alike(const KeyedCopy *copy, int column, Copied copied) {
-  const Order *order = &copy->order;
-  if (copied == COPIED_AS_WRITTEN)
-    return !is_compared(order, column, true);
-  bool is_comparable =
-      copied == COPIED_AS_NUMBERS || (copied == COPIED_AS_DATES && !copy->whole.kind.has_blank);
-  const Symbol *comparison = NULL;
-  for (const Symbol *each = first_symbol(order); each; each = each->next) {
-    comparison = each->last ? each : comparison;
-    if (each->kind == A_COLUMN && each->column == column &&
-        !(is_comparable && comparison && (each->conversion || !copy->whole.has_text) &&
-          meets_only_its_like(comparison, each, copied)))
-      return false;
-    comparison = comparison && comparison->last == each ? NULL : comparison;
-  }
-  return true;
-}
 
 /* It is to run on the original, whose names may have spaces around them. */
 static int write_filter(KeyedCopy *copy) {
@@ -300,7 +246,7 @@ static Copied copied_by(const Verdict *verdict) {
 static int copy_other_values(KeyedCopy *copy, int column, const char *operand, Copied *copied) {
   const Order *order = &copy->order;
   const Verdict *verdict = &copy->whole.verdict;
-  bool may_change = !is_collated_in(order, column) && !is_compared(order, column, false);
+  bool may_change = !is_collated_in(order, column) && !idemp_is_compared(order, column, false);
   bool is_lossless = false;
   int rc = may_change && holds_numerals(&copy->whole) ? check_numerals(copy, column, &is_lossless)
                                                       : SQLITE_OK;
@@ -310,7 +256,7 @@ static int copy_other_values(KeyedCopy *copy, int column, const char *operand, C
     *copied = COPIED_AS_NUMBERS;
     return copy_numerals(copy, column, operand);
   }
-  if (may_change && is_compared(order, column, true) && !is_partition_in(order, column) &&
+  if (may_change && idemp_is_compared(order, column, true) && !is_partition_in(order, column) &&
       verdict->notation_count > 0 && verdict->objection == NO_OBJECTION) {
     *copied = copied_by(verdict);
     return copy_converted(copy, operand);
@@ -378,7 +324,9 @@ static int copy_values(KeyedCopy *copy, int column, const char *operand) {
   copy->column = &copy->whole;
   int rc = term ? copy_term(copy, term, operand, &copied)
                 : copy_other_values(copy, column, operand, &copied);
-  copy->needs_flag |= !compares_alike(copy, column, copied);
+  copy->needs_flag |=
+      !idemp_compares_alike(&copy->order, (CopiedColumn){column, copied, copy->whole.has_text,
+                                                         copy->whole.kind.has_blank});
   return rc;
 }
 
