@@ -117,7 +117,27 @@ static void test_format_1_damage(void) {
   close_db(db);
 }
 
+/* Its logs have entries of each kind. */
+static void test_filters_and_totals(void) {
+  sqlite3 *db = open_copy(FIXTURES_DIR "/ranking_format_2_totals.db");
+  for (int i = 0; i < 2; i++) {
+    expect_rows(db, "SELECT following, pending > 0, problem FROM idemp_status",
+                "1|1|NULL 1|1|NULL");
+    expect_same(db, "SELECT week, player, sum_points, rank FROM weekly",
+                "SELECT week, player, sum(points), rank() OVER (PARTITION BY week ORDER BY "
+                "sum(points) DESC, count(*)) "
+                "FROM games WHERE NOT void GROUP BY week, player ORDER BY 1, 4, 2");
+    expect_same(db, "SELECT id, rank FROM chosen",
+                "SELECT id, rank() OVER (ORDER BY points) FROM games WHERE player LIKE 'a' OR week "
+                "= 1 ORDER BY 2, 1");
+    run(db, "INSERT INTO weekly(weekly) VALUES('integrity-check'); UPDATE games SET void = NOT "
+            "void, week = 1 WHERE id = 20");
+  }
+  close_db(db);
+}
+
 int main(void) {
+  test_filters_and_totals();
   test_format_1_is_read_as_it_is();
   test_format_1_migrates("UPDATE scores SET points = 99 WHERE id < 5");
   test_format_1_migrates(REFRESH_BOARD);
