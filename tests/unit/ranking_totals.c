@@ -199,6 +199,19 @@ static void test_names(void) {
   close_db(db);
 }
 
+static void test_types(void) {
+  sqlite3 *db = open_db(":memory:");
+  run(db, "CREATE TABLE t(day DATE, name VARCHAR(9), n INT, r DOUBLE, any); CREATE INDEX i ON "
+          "t(day); CREATE VIRTUAL TABLE b USING "
+          "idemp_ranking(t, 'GROUP BY day, name ORDER BY sum(n), sum(r), sum(any), max(day)')");
+  for (int i = 0; i < 2; i++) {
+    expect_rows(db, "SELECT type FROM pragma_table_info('b') LIMIT 6",
+                "DATE TEXT INTEGER REAL NUMERIC DATE");
+    run(db, "BEGIN; CREATE TABLE reload(x); ROLLBACK");
+  }
+  close_db(db);
+}
+
 static void test_migrations(void) {
   sqlite3 *db = open_weekly();
   run(db, "DROP TABLE seen; DROP INDEX i; UPDATE games SET points = 20 WHERE id = 1");
@@ -304,6 +317,7 @@ int main(void) {
   test_overflow();
   test_text_among_numbers();
   test_names();
+  test_types();
   test_migrations();
   test_a_new_index();
   test_costs_of_writes();

@@ -45,6 +45,15 @@ static char *text_key_name(const Layout *layout, const char *ranking) {
   return name;
 }
 
+/* An ORM goes by the type, so a group keeps one such as DATE. A ranking of rows never has. */
+static const char *type_to_declare(const Layout *layout, const RankedColumn *column) {
+  const char *type = is_grouped(layout) ? column->type : NULL;
+  if (type && affinity_of(type) == column->affinity && sqlite3_strglob("*[^A-Za-z]*", type) != 0 &&
+      sqlite3_stricmp(type, "HIDDEN") != 0 && !sqlite3_keyword_check(type, (int)strlen(type)))
+    return type;
+  return column->affinity == AFFINITY_BLOB ? "" : affinity_name(column->affinity);
+}
+
 /* NOT NULL is what makes SQLite ask for an order under min(). */
 char *idemp_declaration_sql(const Layout *layout, const char *ranking,
                             const char **command_column) {
@@ -58,8 +67,8 @@ char *idemp_declaration_sql(const Layout *layout, const char *ranking,
     has_memory = name != NULL;
     is_name_taken |= has_memory && sqlite3_stricmp(name, ranking) == 0;
     sqlite3_str_appendf(sql, "\"%w\" %s COLLATE \"%w\"%s%s, ", name,
-                        column->affinity == AFFINITY_BLOB ? "" : affinity_name(column->affinity),
-                        column->collation, column->is_not_null ? " NOT NULL" : "",
+                        type_to_declare(layout, column), column->collation,
+                        column->is_not_null ? " NOT NULL" : "",
                         i == 0 && has_own_key(layout) ? " PRIMARY KEY" : "");
     sqlite3_free(name);
   }

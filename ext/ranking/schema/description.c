@@ -95,6 +95,8 @@ int idemp_description_update(sqlite3 *db, const char *schema, Description *descr
     if (column->key_collation && sqlite3_stricmp(column->key_collation, column->collation) == 0)
       column->key_collation = idemp_collation_name(collation);
     column->collation = idemp_collation_name(collation);
+    if (type && !(column->type = pool_copy(&description->pool, type)))
+      return SQLITE_NOMEM;
     if (sqlite3_stricmp(type, "ANY") != 0)
       column->affinity = affinity_of(type ? type : "");
     column->is_not_null &= is_not_null || column->key_collation;

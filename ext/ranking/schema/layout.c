@@ -21,11 +21,14 @@ void idemp_layout_release(Layout *layout) {
 int idemp_layout_add(Layout *layout, RankedColumn column) {
   if (layout->input_count == MAX_RANKED_COLUMNS)
     return SQLITE_CORRUPT_VTAB;
-  RankedColumn copy = {pool_copy(&layout->pool, column.name), column.affinity,
+  RankedColumn copy = {pool_copy(&layout->pool, column.name),
+                       column.affinity,
                        pool_copy(&layout->pool, column.collation),
                        column.key_collation ? pool_copy(&layout->pool, column.key_collation) : NULL,
-                       .is_not_null = column.is_not_null};
-  if (!copy.name || !copy.collation || (column.key_collation && !copy.key_collation))
+                       column.is_not_null,
+                       .type = column.type ? pool_copy(&layout->pool, column.type) : NULL};
+  if (!copy.name || !copy.collation || (column.key_collation && !copy.key_collation) ||
+      (column.type && !copy.type))
     return SQLITE_NOMEM;
   layout->inputs[layout->input_count++] = copy;
   return SQLITE_OK;
@@ -70,6 +73,9 @@ static int take_group_columns(Call *call, Layout *layout) {
                        each->aggregate == GROUPED_BY ? collation : NULL,
                        each->aggregate == COUNT_ROWS || each->aggregate == COUNT_OF ||
                            layout->inputs[each->column].is_not_null,
+                       each->aggregate == GROUPED_BY || each->aggregate >= MIN_OF
+                           ? layout->inputs[each->column].type
+                           : NULL,
                        each->aggregate == GROUPED_BY};
   }
   layout->column_count = order->group_column_count;

@@ -15,6 +15,7 @@ typedef struct {
   const char *collation;
   const char *key_collation; /* that of the primary key's index; NULL if it is not in the key */
   bool is_not_null;
+  const char *type;  /* as declared, for tools; may be NULL */
   bool is_group_key; /* which, unlike a primary key, may be NULL */
 } RankedColumn;
 

@@ -57,12 +57,13 @@ static int note_table_column(Call *call, sqlite3_stmt *row, void *context) {
   TableColumn *column = &table->columns[i];
   *column =
       (TableColumn){{table->relation.columns[i], .collation = pool_copy(&table->pool, collation),
-                     .is_not_null = sqlite3_column_int(row, COLUMN_NOT_NULL)},
+                     .is_not_null = sqlite3_column_int(row, COLUMN_NOT_NULL),
+                     .type = pool_copy(&table->pool, type ? type : "")},
                     sqlite3_column_type(row, COLUMN_DEFAULT) != SQLITE_NULL,
                     sqlite3_column_int(row, COLUMN_HIDDEN)};
   if (sqlite3_column_int(row, COLUMN_IN_KEY))
     reading->key_column = i;
-  return column->ranked.collation
+  return column->ranked.collation && column->ranked.type
              ? find_affinity(call, &table->relation, type, &column->ranked.affinity)
              : SQLITE_NOMEM;
 }

@@ -67,6 +67,8 @@ Affinity idemp_result_affinity(const GroupColumn *column) {
                                        [COUNT_OF] = AFFINITY_INTEGER,
                                        [SUM_OF] = AFFINITY_NUMERIC,
                                        [AVG_OF] = AFFINITY_REAL};
+  if (column->aggregate == SUM_OF && column->affinity > AFFINITY_NUMERIC)
+    return column->affinity;
   if (column->aggregate >= MIN_OF)
     return column->affinity < AFFINITY_NUMERIC ? AFFINITY_BLOB : column->affinity;
   return column->aggregate == GROUPED_BY ? column->affinity : of_totals[column->aggregate];
