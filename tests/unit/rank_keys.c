@@ -17,7 +17,7 @@ static double scale_of(double low, double middle, double high) {
 static void test_scales(void) {
   CHECK(scale_of(-0.07, 0.5, 19.99) == 100);
   CHECK(scale_of(1, 2.5, 3.000000001) == 1e9);
-  CHECK(scale_of(0.1, 0.3, 0.1 + 0.2) == 0);
+  CHECK(scale_of(0.1, 0.3, 0.30000000000000004) == 0);
   CHECK(scale_of(1e-300, 0.5, 1) == 0);
   CHECK(scale_of(0.01, 1, 1e12) == 0);
   CHECK(scale_of(-1e12, 0.01, 1) == 0);
