@@ -53,6 +53,13 @@ static CellCategory category_of_text(Cell *cell) {
   }
   if (is_figure)
     return category_of_quantity(cell);
+  /* A numeral too long for a figure is a number all the same, but in no notation of figures. */
+  if (cell->written.size > LONGEST_DIGITS &&
+      idemp_parse_number((const char *)cell->written.bytes, cell->written.size, &(int64_t){0}) <=
+          REAL_NUMERAL) {
+    cell->figure = (Figure){.is_plain = true};
+    return NUMBER_CELL;
+  }
   return is_blank(cell->written) ? BLANK_CELL : WORD_CELL;
 }
 

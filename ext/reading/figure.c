@@ -7,8 +7,6 @@
 #include <float.h>
 
 enum {
-  /* The largest REAL, written out in groups, is shorter. */
-  LONGEST_DIGITS = 500,
   /* So many digits, and their power of ten, are exact as REALs. */
   EXACT_DIGITS = 15,
 };

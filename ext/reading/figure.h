@@ -6,7 +6,11 @@
 
 typedef enum { DECIMAL_POINT, DECIMAL_COMMA } DecimalMark;
 
-enum { LONGEST_UNIT = 15 };
+enum {
+  LONGEST_UNIT = 15,
+  /* The largest REAL, written out in groups, is shorter. */
+  LONGEST_DIGITS = 500,
+};
 
 /* It borrows its text. A part that is absent has size 0. */
 typedef struct {

@@ -220,6 +220,15 @@ static void test_how_often_a_view_is_read(sqlite3 *db) {
   expect_error(db, "SELECT * FROM idemp_sort('once', 'x')", SQLITE_ERROR, "gave fewer rows");
 }
 
+static void test_a_very_long_numeral(sqlite3 *db) {
+  run(db, "CREATE TABLE padded AS SELECT 'a' AS x UNION ALL SELECT hex(zeroblob(300)) || '7'");
+  expect_error(db, "SELECT * FROM idemp_sort('padded', 'x')", SQLITE_ERROR, "is not a number");
+  expect_error(db, "SELECT idemp_mode(x) OVER (ROWS 1 PRECEDING) FROM padded", SQLITE_ERROR,
+               "is not a number");
+  run(db, "UPDATE padded SET x = '9' WHERE x = 'a'");
+  expect_rows(db, "SELECT value FROM idemp_sort('padded', 'x')", "7 9");
+}
+
 int main(void) {
   for (size_t i = 0; i < 2; i++) {
     sqlite3 *db = open_encoded(encodings[i]);
@@ -228,6 +237,7 @@ int main(void) {
     test_each_kind_of_column(db, "ASC");
     test_each_kind_of_column(db, "DESC");
     test_a_late_cell(db);
+    test_a_very_long_numeral(db);
     test_rows_that_are_left_out(db);
     test_within_a_write(db);
     test_how_often_a_view_is_read(db);
