@@ -41,8 +41,12 @@ void idemp_group_note_number(Group *group, GroupReader *reader, Value written, V
   }
 }
 
+/* SQLite may need memory to print a REAL, and would print nothing without it. */
 Value idemp_doubtful_numeral(Value number, char room[DOUBTFUL_BYTES]) {
-  sqlite3_snprintf(DOUBTFUL_BYTES, room, "%.3f", real_of_number(number));
+  double real = real_of_number(number);
+  int thousandths = (int)((real < 0 ? -real : real) * 1000 + 0.5);
+  sqlite3_snprintf(DOUBTFUL_BYTES, room, "%s%d.%03d", real < 0 ? "-" : "", thousandths / 1000,
+                   thousandths % 1000);
   return text_value(room, strlen(room));
 }
 
