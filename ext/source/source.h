@@ -2,17 +2,10 @@
 #ifndef IDEMP_SOURCE_SOURCE_H
 #define IDEMP_SOURCE_SOURCE_H
 
-#include "source/intake/rows.h"
-#include "source/scan/memo.h"
+#include "source/arguments.h"
 
 /* Indexes into a call's arguments. An absent one is a NULL pointer. */
 enum { SOURCE_ARGUMENT, ORDER_ARGUMENT, ID_ARGUMENT, MAX_ARGUMENTS };
-
-typedef enum {
-  FOR_SORTING, /* one term */
-  FOR_RANKING, /* any order argument, and ids */
-  FOR_FORMS,   /* one bare column */
-} Purpose;
 
 /* As SQLite's colUsed: a bit for each column, but the last stands for all from the 64th on. */
 typedef uint64_t ColumnSet;

@@ -136,7 +136,7 @@ static const char *const queries[] = {
     "SELECT idemp_mode(name) OVER (ROWS 1 PRECEDING) FROM c",
     "SELECT idemp_mode(nullif(name, 'b')) OVER (ROWS 1 PRECEDING) FROM c",
     /* This frame's text is compacted. */
-    "SELECT idemp_count_distinct(hex(zeroblob(25000)) || name) OVER (ROWS 0 PRECEDING) FROM c",
+    "SELECT idemp_count_distinct(name || hex(zeroblob(25000))) OVER (ROWS 0 PRECEDING) FROM c",
     /* This frame outgrows one leaf. */
     ("SELECT idemp_mode(a.k * 100 + b.k) OVER (ORDER BY b.rowid GROUPS 1 PRECEDING) "
      "FROM t AS a, t AS b WHERE b.rowid < 4"),

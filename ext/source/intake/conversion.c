@@ -5,7 +5,7 @@
 #include "source/intake/tally.h"
 #include "source/order/filter.h"
 
-enum { SAMPLED_VALUES = 50, SAMPLED_ROWS = 500 };
+enum { SAMPLED_VALUES = 50, MOST_SAMPLED_ROWS = 500 };
 
 #define OPERAND "\1"
 
@@ -45,7 +45,7 @@ static int note_compared_cell(Scan *base, const Value *values, sqlite3_value **o
   scan->value_count += cell.category != BLANK_CELL;
   scan->has_text |= cell.category != BLANK_CELL && written.type == SQLITE_TEXT;
   bool is_sampled = scan->value_count >= SAMPLED_VALUES ||
-                    (scan->use.trusts_sample && base->row_number >= SAMPLED_ROWS);
+                    (scan->use.trusts_sample && base->row_number >= MOST_SAMPLED_ROWS);
   return is_sampled && (scan->use.trusts_sample || !scan->has_text) &&
                  !may_need_conversion(&scan->kind)
              ? SQLITE_DONE

@@ -27,6 +27,7 @@ typedef struct {
   const Order *order;
   Top top;
   Memo *memo;
+  Memo own_memo;
   int statement_count;
   char *from;    /* the FROM clause */
   char *operand; /* the first term, under its index's collation */
@@ -325,29 +326,35 @@ static bool may_use_index(const Relation *relation, const Order *order, Top top)
          (relation->key_order || relation->id_column != NO_COLUMN);
 }
 
+static int take_in_by_index(IndexWalk *walk, Wanted wanted, Rows *rows) {
+  int64_t size = 0;
+  int rc = plan_top(walk, wanted, &size);
+  if (rc == SQLITE_OK)
+    rc = take_in_ranges(walk, wanted, rows);
+  return rc == SQLITE_OK ? account_for_rest(walk, size, rows) : rc;
+}
+
+/* The walk is not on the stack, which calls within views may have all but used up. */
 int idemp_take_in_top(Call *call, const Relation *relation, Wanted wanted, Memo *memo, Rows *rows) {
   assert(wanted.top.unit != ONE_ID);
   if (!may_use_index(relation, &rows->order, wanted.top))
     return idemp_take_in(call, relation, wanted, rows);
-  Memo own_memo = {0};
-  IndexWalk walk = {call,
-                    relation,
-                    &rows->order,
-                    wanted.top,
-                    memo ? memo : &own_memo,
-                    .cutoff = {.keeps_types = true},
-                    .stored_cutoff = {.keeps_types = true}};
-  int64_t size = 0;
-  int rc = plan_top(&walk, wanted, &size);
-  if (rc == SQLITE_OK)
-    rc = take_in_ranges(&walk, wanted, rows);
-  if (rc == SQLITE_OK)
-    rc = account_for_rest(&walk, size, rows);
-  sqlite3_free(walk.from);
-  sqlite3_free(walk.operand);
-  idemp_column_free(&walk.cutoff);
-  idemp_column_free(&walk.stored_cutoff);
-  idemp_memo_close(&own_memo);
+  IndexWalk *walk = allocate_zeroed(sizeof *walk);
+  if (!walk)
+    return SQLITE_NOMEM;
+  walk->call = call;
+  walk->table = relation;
+  walk->order = &rows->order;
+  walk->top = wanted.top;
+  walk->memo = memo ? memo : &walk->own_memo;
+  walk->cutoff.keeps_types = walk->stored_cutoff.keeps_types = true;
+  int rc = take_in_by_index(walk, wanted, rows);
+  sqlite3_free(walk->from);
+  sqlite3_free(walk->operand);
+  idemp_column_free(&walk->cutoff);
+  idemp_column_free(&walk->stored_cutoff);
+  idemp_memo_close(&walk->own_memo);
+  sqlite3_free(walk);
   bool can_begin_anew = rows->terms[0].keys.count == 0;
   return can_begin_anew && gives_way_to_scan(call, rc) ? idemp_take_in(call, relation, wanted, rows)
                                                        : rc;

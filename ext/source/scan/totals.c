@@ -227,8 +227,10 @@ static int find_overflow(Call *call, const Totals *totals, const GroupColumn *co
 static int find_addend(Call *call, const Totals *totals, const GroupColumn *column) {
   const char *name = totals->source->columns[column->column];
   sqlite3_str *sql = sqlite3_str_new(NULL);
+  Totals unpinned = *totals; /* SQLite 3.31 takes no index that a query has no use for */
+  unpinned.index = NULL;
   sqlite3_str_appendf(sql, "SELECT s.\"%w\"", name);
-  append_rows(sql, totals);
+  append_rows(sql, &unpinned);
   sqlite3_str_appendf(sql, " AND " READ_FUNCTION "(s.\"%w\") >= ''", name);
   return run_select(call, totals, sql, refuse_addend, &(Suspect){totals, column});
 }
