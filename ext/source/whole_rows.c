@@ -148,9 +148,9 @@ static int read_if_same(Call *call, const ViewDefinition *view, const Relation *
   int rc = idemp_shape_open(call, source->schema, source->name, &now);
   if (rc == SQLITE_OK && source->kind == A_VIEW && !now.is_view) /* in a forged schema */
     rc = refuse_virtual_source(call, view);
-  if (rc == SQLITE_OK && order->group_columns)
+  if (rc == SQLITE_OK && ranked == &groups)
     rc = idemp_shape_group(call, order, &now);
-  for (int i = 0; i < order->group_column_count && rc == SQLITE_OK; i++) {
+  for (int i = 0; ranked == &groups && i < now.count && rc == SQLITE_OK; i++) {
     names[i] = (char *)now.columns[i].name;
     collations[i] = now.columns[i].collation;
   }

@@ -95,7 +95,7 @@ static int judge_source(Call *call, const Relation *source, int column, Use use,
   unkept.slot = NULL;
   scan->scan = (Scan){call, &unkept, use.condition, {column}, 1, .take_row = note_compared_cell};
   scan->use = use;
-  Verdict verdict = {NO_OBJECTION};
+  Verdict verdict = {.objection = NO_OBJECTION};
   int rc = idemp_scan(&scan->scan);
   if (rc == SQLITE_OK && may_need_conversion(&scan->kind))
     rc = idemp_judge_column((ScannedColumn){.scan = &scan->scan}, &scan->kind, &verdict);

@@ -50,7 +50,7 @@ static const Conversion *conversion_for(Conversions found, Usage usage) {
 }
 
 int idemp_append_converted(Call *call, sqlite3_str *out, const Relation *source, const char *sql) {
-  Token earlier[2] = {{END_TOKEN}, {END_TOKEN}};
+  Token earlier[2] = {{.kind = END_TOKEN}, {.kind = END_TOKEN}};
   Pool pool = {0};
   int rc = SQLITE_OK;
   for (Token token; rc == SQLITE_OK && (token = idemp_next_token(&sql)).kind != END_TOKEN;) {
