@@ -25,21 +25,21 @@ static int read_list_source(Call *call, Request *request, Rows *rows) {
   return rc;
 }
 
-static int read_relation(Call *call, Request *request, const Relation *relation, Rows *rows) {
+static int read_relation(Call *call, Request *request, const Relation *relation, Memo *memo,
+                         Rows *rows) {
   int id_column = NO_COLUMN;
   int rc = idemp_resolve_arguments(call, request, relation, &rows->order, &id_column);
   if (rc != SQLITE_OK)
     return rc;
   if (request->top.unit == ONE_ID) {
-    rc = relation->kind == A_TABLE
-             ? idemp_count_one_rank(call, request->memo, id_column, request->top, rows)
-             : NEEDS_SCAN;
+    rc = relation->kind == A_TABLE ? idemp_count_one_rank(call, memo, id_column, request->top, rows)
+                                   : NEEDS_SCAN;
     if (!gives_way_to_scan(call, rc))
       return rc;
     request->top = (Top){0};
   }
   Wanted wanted = {id_column, .in_order = request->purpose == FOR_FORMS, .top = request->top};
-  return idemp_take_in_top(call, relation, wanted, request->memo, rows);
+  return idemp_take_in_top(call, relation, wanted, memo, rows);
 }
 
 /* A second reading of a table finds the same rows, unless the host writes between its steps. */
@@ -59,11 +59,10 @@ static int read_table_source(Call *call, Request *request, Rows *rows) {
     return rc;
   Memo own_memo = {0};
   Memo *memo = request->memo ? request->memo : &own_memo;
-  request->memo = memo;
   rc = idemp_memo_open(call, memo, name);
   if (rc == SQLITE_OK) {
     request->top = idemp_top_for(call, &memo->relation, request->top);
-    rc = read_relation(call, request, &memo->relation, rows);
+    rc = read_relation(call, request, &memo->relation, memo, rows);
   } else if (rc == SQLITE_ERROR &&
              (!memo->relation.name || memo->relation.kind == A_VIRTUAL_TABLE)) {
     rc = idemp_offer_for_unnamed(call, request, name, &memo->relation);
@@ -81,7 +80,7 @@ static int read_blob_source(Call *call, Request *request, Rows *rows) {
   Relation relation;
   rc = idemp_relation_of_rows(call, blob, &relation);
   if (rc == SQLITE_OK && relation.column_count > 0)
-    rc = read_relation(call, request, &relation, rows);
+    rc = read_relation(call, request, &relation, NULL, rows);
   idemp_relation_close(&relation);
   return rc;
 }

@@ -129,31 +129,15 @@ static int take_in_whole_rows(Call *call, const Relation *relation, const Demand
 static int read_if_same(Call *call, const ViewDefinition *view, const Relation *source,
                         const Demand *demand, Rows *rows, bool *is_same) {
   Order *order = &rows->order;
-  char *names[2 * ORDER_MAX_NAMES] = {0};
-  const char *collations[2 * ORDER_MAX_NAMES];
   Totals totals = {order, source, .rule = TEXT_AS_NUMBERS};
-  Relation groups = {source->schema,
-                     source->name,
-                     A_VIEW,
-                     names,
-                     order->group_column_count,
-                     order->group_column_count,
-                     NO_COLUMN,
-                     .view_schema = view->schema,
-                     .totals = &totals,
-                     .collations = collations};
-  const Relation *ranked = order->group_column_count > 0 ? &groups : source;
-
+  Relation groups = {0};
+  const Relation *ranked = order->group_columns ? &groups : source;
   Shape now = {0};
   int rc = idemp_shape_open(call, source->schema, source->name, &now);
   if (rc == SQLITE_OK && source->kind == A_VIEW && !now.is_view) /* in a forged schema */
     rc = refuse_virtual_source(call, view);
-  if (rc == SQLITE_OK && ranked == &groups)
-    rc = idemp_shape_group(call, order, &now);
-  for (int i = 0; ranked == &groups && i < now.count && rc == SQLITE_OK; i++) {
-    names[i] = (char *)now.columns[i].name;
-    collations[i] = now.columns[i].collation;
-  }
+  if (rc == SQLITE_OK && order->group_columns && !(rc = idemp_shape_group(call, order, &now)))
+    rc = idemp_relation_of_groups(&totals, &now, &groups);
   if (rc == SQLITE_OK)
     rc = compare_shapes(call, view, ranked, &now, demand->columns, is_same);
   if (rc == SQLITE_OK && *is_same)

@@ -1,7 +1,6 @@
 #include "source/scan/group_shape.h"
 
 #include "source/order/order.h"
-#include "source/scan/totals.h"
 
 static int examine_source(Call *call, Shape *shape, GroupColumn *column) {
   ShapeColumn source = {.affinity = AFFINITY_INTEGER, .collation = "BINARY"};
@@ -34,6 +33,24 @@ int idemp_shape_group(Call *call, Order *order, Shape *shape) {
     shape->count = order->group_column_count;
   }
   return rc;
+}
+
+int idemp_relation_of_groups(const Totals *totals, Shape *grouped, Relation *groups) {
+  const Relation *source = totals->source;
+  char **names = pool_array(&grouped->pool, (size_t)grouped->count, sizeof *names);
+  const char **collations = pool_array(&grouped->pool, (size_t)grouped->count, sizeof *collations);
+  if (!names || !collations)
+    return SQLITE_NOMEM;
+  for (int i = 0; i < grouped->count; i++) {
+    names[i] = (char *)grouped->columns[i].name;
+    collations[i] = grouped->columns[i].collation;
+  }
+  *groups = (Relation){source->schema,   source->name,
+                       A_VIEW,           names,
+                       grouped->count,   grouped->count,
+                       NO_COLUMN,        .view_schema = source->view_schema,
+                       .totals = totals, .collations = collations};
+  return SQLITE_OK;
 }
 
 int idemp_shape_group_by(Call *call, const char *text, Shape *shape) {
