@@ -3,6 +3,12 @@
 
 #define RANKED "idemp_rank('t', 'WHERE ' || input() || ' ORDER BY rowid')"
 
+/* An order has a clause after its condition, a collation and a kind of space that WHERE lacks. */
+static bool goes_beyond_sqlite(const char *text) {
+  return sqlite3_strlike("%partition%", text, 0) == 0 || sqlite3_strlike("%uint%", text, 0) == 0 ||
+         sqlite3_strlike("%\v%", text, 0) == 0;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   sqlite3 *db = connect_with_input(data, size, SQLITE_TEXT);
   run(db, "CREATE TABLE IF NOT EXISTS t(id INTEGER PRIMARY KEY, a INTEGER, b REAL, c NUMERIC); "
@@ -14,7 +20,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   char *rows = NULL;
   if (try_query(db, query, &rows) == SQLITE_OK)
     expect_rows(db, "SELECT id FROM " RANKED, rows);
-  else if (sqlite3_strlike("%partition%", query, 0) != 0)
+  else if (!goes_beyond_sqlite(query))
     FAIL("SQLite refuses %s: %s", query, sqlite3_errmsg(db));
   free(rows);
   sqlite3_free(query);
