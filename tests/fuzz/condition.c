@@ -3,10 +3,10 @@
 
 #define RANKED "idemp_rank('t', 'WHERE ' || input() || ' ORDER BY rowid')"
 
-/* An order has a clause after its condition, a collation and a kind of space that WHERE lacks. */
-static bool goes_beyond_sqlite(const char *text) {
-  return sqlite3_strlike("%partition%", text, 0) == 0 || sqlite3_strlike("%uint%", text, 0) == 0 ||
-         sqlite3_strlike("%\v%", text, 0) == 0;
+/* An order knows more names, collations and spaces than SQLite does, but no more grammar. */
+static bool is_syntax_error(sqlite3 *db, const char *query) {
+  return sqlite3_strlike("%syntax error%", sqlite3_errmsg(db), 0) == 0 &&
+         sqlite3_strlike("%partition%", query, 0) != 0;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
@@ -20,7 +20,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   char *rows = NULL;
   if (try_query(db, query, &rows) == SQLITE_OK)
     expect_rows(db, "SELECT id FROM " RANKED, rows);
-  else if (!goes_beyond_sqlite(query))
+  else if (is_syntax_error(db, query))
     FAIL("SQLite refuses %s: %s", query, sqlite3_errmsg(db));
   free(rows);
   sqlite3_free(query);

@@ -23,6 +23,8 @@ sqlite3 *connect_with_input(const void *data, size_t size, int type) {
   if (!db) {
     CHECK(sqlite3_open(":memory:", &db) == SQLITE_OK);
     CHECK(sqlite3_idemperm_init(db, NULL, NULL) == SQLITE_OK);
+    /* Otherwise " a", which an order takes for the column a, would be a string to SQLite. */
+    sqlite3_db_config(db, SQLITE_DBCONFIG_DQS_DML, 0, NULL);
     sqlite3_create_function(db, "input", 0, SQLITE_UTF8, NULL, return_input, NULL, NULL);
   }
   input.data = data;
