@@ -149,7 +149,7 @@ void install_faults(void) {
   memory.xFree = counting_free;
   CHECK(sqlite3_config(SQLITE_CONFIG_MALLOC, &memory) == SQLITE_OK);
   CHECK(sqlite3_config(SQLITE_CONFIG_LOOKASIDE, 0, 0) == SQLITE_OK);
-  CHECK(sqlite3_config(SQLITE_CONFIG_SINGLETHREAD) == SQLITE_OK);
+  CHECK(!sqlite3_threadsafe() || sqlite3_config(SQLITE_CONFIG_SINGLETHREAD) == SQLITE_OK);
   /* Otherwise a statement's journal stays in memory. */
   CHECK(sqlite3_config(SQLITE_CONFIG_STMTJRNL_SPILL, 1024) == SQLITE_OK);
 
