@@ -6,6 +6,19 @@
  * are counted and dropped rather than moved.
  */
 
+/* Counts each key in its slot, and queues what that held. No key is read after a slot is written.
+ */
+static inline void SIZED(exchange)(Key *slots, Key *queue, size_t n) {
+  Key *homes[EXCHANGE_KEYS];
+  for (size_t i = 0; i < n; i++)
+    homes[i] = &slots[queue[i] - 1];
+  for (size_t i = 0; i < n; i++) {
+    Key displaced = *homes[i];
+    *homes[i] = (displaced < 0 ? displaced : 0) - 1;
+    queue[i] = displaced;
+  }
+}
+
 /*
  * 2.4, with steps i and ii of 3.21. The paper follows one chain of exchanges, and waits for each
  * cache miss in turn. A queue follows many chains at once, without a branch.
@@ -18,12 +31,10 @@ static void SIZED(fix_and_count)(const Sorter *sorter, Key *slots, size_t slot_c
     queued += sorter->scans->SIZED(take_pending)(slots + scanned, batch, queue + queued);
     scanned += batch;
 
-    for (size_t i = 0; i < queued; i++) {
-      Key *slot = &slots[queue[i] - 1];
-      Key displaced = *slot;
-      *slot = (displaced < 0 ? displaced : 0) - 1;
-      queue[i] = displaced;
-    }
+    size_t i = 0;
+    for (; i + EXCHANGE_KEYS <= queued; i += EXCHANGE_KEYS)
+      SIZED(exchange)(slots, queue + i, EXCHANGE_KEYS);
+    SIZED(exchange)(slots, queue + i, queued - i);
     queued = sorter->scans->SIZED(take_pending)(queue, queued, queue);
   }
 }

@@ -24,6 +24,8 @@ const Scans *idemp_portable_scans(void) {
       .min_max64 = min_max64_portable,
       .is_sorted32 = is_sorted32_portable,
       .is_sorted64 = is_sorted64_portable,
+      .split32 = split32_portable,
+      .split64 = split64_portable,
       .classify32 = classify32_portable,
       .classify64 = classify64_portable,
       .take_pending32 = take_each_pending32_portable,

@@ -15,14 +15,19 @@
 
 typedef struct {
   const char *name;
+  bool splits_fast; /* so that eight splits cost less than a partition by eight bits */
 
   /* Needs n > 0. */
   void (*min_max32)(const int32_t *keys, size_t n, int32_t *min, int32_t *max);
   void (*min_max64)(const int64_t *keys, size_t n, int64_t *min, int64_t *max);
 
-  /* Whether no key is less than the one before. It stops soon after the first that is. */
+  /* Whether none of n > 0 keys is less than the one before. It stops soon after one that is. */
   bool (*is_sorted32)(const int32_t *keys, size_t n);
   bool (*is_sorted64)(const int64_t *keys, size_t n);
+
+  /* Moves the keys up to `pivot` to the front, in any order, and returns their number. */
+  size_t (*split32)(int32_t *keys, size_t n, int32_t pivot);
+  size_t (*split64)(int64_t *keys, size_t n, int64_t pivot);
 
   /* Writes each key's offset from `low`, shifted right, after clamping the key to low..high. */
   void (*classify32)(const int32_t *keys, size_t n, int32_t low, int32_t high, unsigned shift,

@@ -27,6 +27,17 @@ TARGET static bool SCAN(is_sorted)(const Key *keys, size_t n) {
   return true;
 }
 
+TARGET static size_t SCAN(split)(Key *keys, size_t n, Key pivot) {
+  size_t front = 0;
+  for (size_t i = 0; i < n; i++) {
+    Key key = keys[i];
+    keys[i] = keys[front];
+    keys[front] = key;
+    front += key <= pivot;
+  }
+  return front;
+}
+
 TARGET static void SCAN(classify)(const Key *restrict keys, size_t n, Key low, Key high,
                                   unsigned shift, uint32_t *restrict buckets) {
   for (size_t i = 0; i < n; i++) {

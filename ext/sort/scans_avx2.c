@@ -120,6 +120,8 @@ const Scans *idemp_avx2_scans(void) {
       .min_max64 = min_max64_avx2,
       .is_sorted32 = is_sorted32_avx2,
       .is_sorted64 = is_sorted64_avx2,
+      .split32 = split32_avx2,
+      .split64 = split64_avx2,
       .classify32 = classify32_avx2,
       .classify64 = classify64_avx2,
       .take_pending32 = take_pending32_avx2,

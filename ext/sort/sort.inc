@@ -6,6 +6,7 @@
  */
 #define OFFSET(key, min) ((Offset)(key) - (Offset)(min))
 
+static void SIZED(insertion_sort)(Key *keys, size_t n);
 static void SIZED(sort_bucket)(Sorter *sorter, Key *keys, size_t n, size_t room);
 static bool SIZED(sort_monotone)(const Sorter *sorter, Key *keys, size_t n);
 
@@ -13,6 +14,8 @@ static bool SIZED(sort_monotone)(const Sorter *sorter, Key *keys, size_t n);
 #include "sort/partition.inc"
 #include "sort/sampled.inc"
 #include "sort/sparse.inc"
+
+#include "sort/pivots.inc"
 
 static void SIZED(insertion_sort)(Key *keys, size_t n) {
   for (size_t i = 1; i < n; i++) {
@@ -73,7 +76,9 @@ static void SIZED(sort_bucket)(Sorter *sorter, Key *keys, size_t n, size_t room)
 }
 
 void SIZED(idemp_sorter_sort)(Sorter *sorter, Key *keys, size_t n, bool descending) {
-  if (n < SAMPLING_MIN_KEYS || !SIZED(sort_by_sample)(sorter, keys, n))
+  if (sorter->scans->splits_fast)
+    SIZED(sort_by_pivots)(sorter, keys, n, n, PIVOT_MAX_LEVELS);
+  else if (n < SAMPLING_MIN_KEYS || !SIZED(sort_by_sample)(sorter, keys, n))
     SIZED(sort_bucket)(sorter, keys, n, n);
   if (descending)
     SIZED(reverse)(keys, n);

@@ -16,6 +16,9 @@ enum {
   /* Keys in flight in the dense sort: enough to overlap cache misses, few enough for level 1. */
   QUEUE_KEYS = 1024,
 
+  /* Keys whose slots are found before any is written, so that no read waits for a write. */
+  EXCHANGE_KEYS = 8,
+
   /* Counters expanded at a time. They are copied to the queue, so no more than it holds. */
   EXPAND_SLOTS = QUEUE_KEYS,
 
@@ -38,6 +41,17 @@ enum {
 
   /* A partition aims at buckets of this size, which leaves cache for a copy of one. */
   BUCKET_BYTES = CACHE_BYTES / 2,
+
+  /* Where splits are fast, they take the place of a partition, down to buckets of this size. */
+  PIVOT_BUCKET_BYTES = CACHE_BYTES / 4,
+  PIVOT_SAMPLE_KEYS = 15,
+
+  /* Enough for the most keys, with pivots as a sample gives them. It keeps the worst case linear.
+   */
+  PIVOT_MAX_LEVELS = 24,
+
+  /* How far ahead a split asks for its keys. The processor does not foresee its two ends. */
+  PREFETCH_BYTES = 2048,
 
   /* The sparse sort orders n keys by log2(n) + this many bits, so that few are left tied. */
   SPARSE_EXTRA_BITS = 4,

@@ -134,10 +134,52 @@ static void test_wide_partitions(void) {
     void *scratch = must_allocate(idemp_scratch_size(n), 1);
     for (size_t i = 0; i < n; i++)
       keys[i] = (int64_t)((uint64_t)i * 1000003 % n) * 3;
-    idemp_sort64(keys, n, scratch);
+    Scans scans = *idemp_fastest_scans();
+    scans.splits_fast = false;
+    idemp_sorter_sort64(&(Sorter){scratch, &scans, NULL}, keys, n, false);
     for (size_t i = 0; i < n; i++)
       CHECK(keys[i] == (int64_t)i * 3);
     free(keys), free(scratch);
+  }
+}
+
+/* Every length of the parts that vectors leave over, with a pivot below, among and above the keys.
+ */
+static void test_splits(const Scans *scans) {
+  enum { MAX_N = 600 };
+  Random random = {7};
+  for (size_t n = 0; n < MAX_N; n++) {
+    int64_t *wide = must_allocate(n, sizeof *wide);
+    int32_t *narrow = must_allocate(n, sizeof *narrow);
+    for (int32_t pivot = -1; pivot < (int32_t)n; pivot += 1 + (int32_t)n / 4) {
+      fill_keys(PERMUTATION, &random, wide, n);
+      for (size_t i = 0; i < n; i++)
+        narrow[i] = (int32_t)--wide[i];
+      size_t front = (size_t)pivot + 1;
+      CHECK(scans->split64(wide, n, pivot) == front && scans->split32(narrow, n, pivot) == front);
+      bool is_seen[2][MAX_N] = {0};
+      for (size_t i = 0; i < n; i++) {
+        CHECK((wide[i] <= pivot) == (i < front) && (narrow[i] <= pivot) == (i < front));
+        CHECK(!is_seen[0][wide[i]] && !is_seen[1][narrow[i]]);
+        is_seen[0][wide[i]] = is_seen[1][narrow[i]] = true;
+      }
+    }
+    free(wide), free(narrow);
+  }
+}
+
+/* A lone fall at each place, from each alignment. */
+static void test_falls(const Scans *scans) {
+  enum { N = 420 };
+  int64_t wide[N];
+  int32_t narrow[N];
+  for (size_t fall = 0; fall < N; fall++) {
+    for (size_t i = 0; i < N; i++)
+      wide[i] = narrow[i] = (int32_t)i / 2 - (i >= fall ? 2 : 0);
+    for (size_t start = 0; start < 16; start++) {
+      CHECK(scans->is_sorted64(wide + start, N - start) == (fall <= start));
+      CHECK(scans->is_sorted32(narrow + start, N - start) == (fall <= start));
+    }
   }
 }
 
@@ -175,6 +217,10 @@ int main(void) {
   CHECK(idemp_scratch_size(INSERTION_MAX_KEYS) == 0);
   CHECK(idemp_scratch_size(IDEMP_MAX_COUNT) <= (size_t)1024 * 1024);
 
+  for (size_t i = 0; i < scans_count; i++) {
+    test_splits(all_scans[i]);
+    test_falls(all_scans[i]);
+  }
   test_every_small_map();
   for (size_t n = 0; n <= 300; n++)
     test_shapes(n);

@@ -10,10 +10,13 @@ typedef struct {
   size_t pending;    /* keys that joined a chain of exchanges */
   size_t expanded;   /* keys that were written out of the array's own counters */
   size_t classified; /* keys that were partitioned */
+  size_t split;      /* keys that were compared with a pivot, as often as they were */
   const int32_t *multiplicities;
 } Trace;
 
 static Trace trace;
+static bool splits_fast;
+static bool spoils_samples;
 
 static size_t trace_pending(int32_t *slots, size_t n, int32_t *queue) {
   CHECK(slots == queue || (slots >= trace.array && slots + n <= trace.array + trace.n));
@@ -42,6 +45,29 @@ static void trace_classify(const int32_t *keys, size_t n, int32_t low, int32_t h
   idemp_fastest_scans()->classify32(keys, n, low, high, shift, buckets);
 }
 
+/* Exchanges the first keys with those that choose_pivot will sample. */
+static void plant_sample(int32_t *keys, size_t n) {
+  size_t stride = n / PIVOT_SAMPLE_KEYS;
+  for (size_t i = 0; i < PIVOT_SAMPLE_KEYS; i++) {
+    int32_t *sampled = keys + i * stride + mix_word(0, i) % stride;
+    int32_t key = *sampled;
+    *sampled = keys[i];
+    keys[i] = key;
+  }
+}
+
+static size_t trace_split(int32_t *keys, size_t n, int32_t pivot) {
+  trace.split += n;
+  size_t front = idemp_fastest_scans()->split32(keys, n, pivot);
+  if (spoils_samples) {
+    void *scratch = must_allocate(idemp_scratch_size(n), 1);
+    idemp_sort32(keys, n, scratch);
+    plant_sample(keys + front, n - front);
+    free(scratch);
+  }
+  return front;
+}
+
 static int32_t *make_keys(Shape shape, size_t n) {
   int64_t *wide = must_allocate(n, sizeof *wide);
   int32_t *keys = must_allocate(n, sizeof *keys);
@@ -66,6 +92,8 @@ static void sort_traced(int32_t *keys, size_t n, const int32_t *multiplicities) 
   scans.count_keys32 = trace_count;
   scans.expand32 = trace_expand;
   scans.classify32 = trace_classify;
+  scans.split32 = trace_split;
+  scans.splits_fast = splits_fast;
   Sorter sorter = {must_allocate(idemp_scratch_size(n), 1), &scans, NULL};
   uint64_t digest = digest_of(keys, n);
   trace = (Trace){keys, n, .multiplicities = multiplicities};
@@ -78,7 +106,7 @@ static void sort_traced(int32_t *keys, size_t n, const int32_t *multiplicities) 
 
 static void test_a_map_takes_the_idempotent_sort(void) {
   enum { N = 10000 };
-  static int32_t multiplicities[N];
+  int32_t multiplicities[N] = {0};
   int32_t *keys = make_keys(UNIFORM, N);
   keys[0] = N;
   keys[1] = 1;
@@ -112,6 +140,37 @@ static void test_large_arrays(void) {
   keys[8] = INT32_MIN;
   sort_traced(keys, n, NULL);
   CHECK(trace.classified == n);
+}
+
+static void test_pivots(void) {
+  const size_t n = 8 * (size_t)PIVOT_BUCKET_BYTES / sizeof(int32_t);
+  sort_traced(make_keys(PERMUTATION, n), n, NULL);
+  CHECK(trace.split >= 3 * n && trace.split < 5 * n);
+  CHECK(trace.classified == 0 && trace.pending == n && trace.expanded == n);
+
+  sort_traced(make_keys(FEW_DISTINCT, n), n, NULL);
+  CHECK(trace.split == 0 && trace.expanded == n);
+
+  sort_traced(make_keys(REVERSED, n), n, NULL);
+  CHECK(trace.split == 0 && trace.expanded == 0);
+
+  /* The median is the highest key. */
+  int32_t *keys = make_keys(UNIFORM, n);
+  for (size_t i = 0; i < n; i++)
+    keys[i] = keys[i] % 4 ? INT32_MAX : INT32_MIN;
+  sort_traced(keys, n, NULL);
+  CHECK(trace.split == n && trace.classified == 0);
+
+  /* Against the worst pivots, a partition takes over. */
+  keys = make_keys(SORTED, n);
+  for (size_t i = 0; i < n; i++)
+    keys[i] *= 4096;
+  plant_sample(keys, n);
+  spoils_samples = true;
+  sort_traced(keys, n, NULL);
+  spoils_samples = false;
+  CHECK(trace.split > (PIVOT_MAX_LEVELS - 1) * n && trace.split <= PIVOT_MAX_LEVELS * n);
+  CHECK(trace.classified > n / 2);
 }
 
 /* ---- Strings that part one by one ---- */
@@ -161,6 +220,9 @@ static void test_long_shared_prefixes(bool descending) {
 int main(void) {
   test_a_map_takes_the_idempotent_sort();
   test_large_arrays();
+  splits_fast = true;
+  test_a_map_takes_the_idempotent_sort();
+  test_pivots();
   test_long_shared_prefixes(false);
   test_long_shared_prefixes(true);
   return 0;
