@@ -33,17 +33,11 @@ static int register_function(sqlite3 *db, const SqlFunction *f, const SqlFunctio
 
 /* Registers everything, or removes it. */
 static int register_all(sqlite3 *db, bool removing) {
-  static const SqlFunction *const lists[] = {idemp_scan_functions,
-                                             idemp_collect_functions,
-                                             idemp_rows_functions,
-                                             idemp_statistic_functions,
-                                             idemp_ntile_functions,
-                                             idemp_list_functions,
-                                             idemp_paper_functions,
-                                             idemp_event_functions,
-                                             idemp_total_functions,
-                                             idemp_figure_functions,
-                                             NULL};
+  static const SqlFunction *const lists[] = {idemp_collect_functions,   idemp_rows_functions,
+                                             idemp_statistic_functions, idemp_ntile_functions,
+                                             idemp_list_functions,      idemp_paper_functions,
+                                             idemp_event_functions,     idemp_total_functions,
+                                             idemp_figure_functions,    NULL};
   static const TableFunction *const tables[] = {&idemp_sort_function,   &idemp_rank_function,
                                                 &idemp_counts_function, &idemp_forms_function,
                                                 &idemp_each_function,   NULL};
@@ -53,6 +47,8 @@ static int register_all(sqlite3 *db, bool removing) {
       rc = register_function(db, f, removing ? &(SqlFunction){0} : f);
     }
   }
+  if (rc == SQLITE_OK || removing)
+    rc = idemp_register_row_functions(db, removing);
   if (rc == SQLITE_OK || removing)
     rc = idemp_register_collations(db, removing);
   if (rc == SQLITE_OK || removing)

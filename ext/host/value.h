@@ -62,8 +62,8 @@ enum { DATABASE_ENCODING = 0 };
 
 int idemp_fetch_bytes(Call *call, sqlite3_value *from, int type, int encoding, Value *value);
 
-static inline int fetch_value(Call *call, sqlite3_value *from, int encoding, Value *value) {
-  int type = sqlite3_value_type(from);
+/* For a caller that has asked for its type. */
+static inline int fetch_as(Call *call, sqlite3_value *from, int type, int encoding, Value *value) {
   if (type == SQLITE_INTEGER)
     *value = integer_value(sqlite3_value_int64(from));
   else if (type == SQLITE_FLOAT)
@@ -73,6 +73,10 @@ static inline int fetch_value(Call *call, sqlite3_value *from, int encoding, Val
   else
     return idemp_fetch_bytes(call, from, type, encoding, value);
   return SQLITE_OK;
+}
+
+static inline int fetch_value(Call *call, sqlite3_value *from, int encoding, Value *value) {
+  return fetch_as(call, from, sqlite3_value_type(from), encoding, value);
 }
 
 /* Fetches the first columns of a row, with text untouched. */

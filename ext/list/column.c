@@ -12,7 +12,7 @@ Value idemp_cell_at(const Column *column, size_t row) {
   return value;
 }
 
-static int append_cell(Call *call, Column *column, Value value) {
+int idemp_column_append_cell(Call *call, Column *column, Value value) {
   size_t size = is_number(value) ? sizeof value.integer : value.size;
   size_t offset = column->cells.size;
   if ((uint64_t)offset + size > IDEMP_MAX_CELL_BYTES)
@@ -78,7 +78,7 @@ int idemp_column_append(Call *call, Column *column, Value value) {
   if (rc != SQLITE_OK)
     return rc;
   return column->form == REAL_KEYS ? append_key(call, &column->keys, key_of_real(value.real))
-                                   : append_cell(call, column, value);
+                                   : idemp_column_append_cell(call, column, value);
 }
 
 void idemp_column_free(Column *column) {

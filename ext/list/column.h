@@ -35,6 +35,10 @@ typedef struct {
   uint16_t encoding; /* of all its text */
 } Column;
 
+static inline bool holds_numbers(const Column *column) {
+  return column->form == INTEGER_KEYS || column->form == REAL_KEYS;
+}
+
 Value idemp_cell_at(const Column *column, size_t row);
 
 /* Of the values of TIME_KEYS, only the last two stay valid. */
@@ -62,6 +66,9 @@ static inline bool has_real_key(Value value) {
 /* For all but an INTEGER among INTEGER_KEYS. */
 int idemp_column_append(Call *call, Column *column, Value value);
 
+/* For a column of CELL_KEYS, and a value that it holds as it stands. */
+int idemp_column_append_cell(Call *call, Column *column, Value value);
+
 static inline int append_value(Call *call, Column *column, Value value) {
   if (value.type == SQLITE_INTEGER && column->form == INTEGER_KEYS)
     return append_key(call, &column->keys, value.integer);
@@ -81,7 +88,13 @@ static inline bool is_plain(const Column *column, Value value, int64_t *key) {
   return has_room_for(&column->keys, *key);
 }
 
-/* The same, for an argument. Text is left untouched. */
+/* The same, for one more time of the column's shape. */
+static inline bool is_plain_time(const Column *column, Value value, int64_t *key) {
+  return column->form == TIME_KEYS && idemp_key_of_time(column->shape, value, key) &&
+         has_room_for(&column->keys, *key);
+}
+
+/* As is_plain, for an argument. Text is left untouched. */
 static inline bool fetch_plain_key(const Column *column, sqlite3_value *argument, int64_t *key) {
   int type = sqlite3_value_type(argument);
   if (type == SQLITE_INTEGER)

@@ -3,6 +3,7 @@
 #define IDEMP_LIST_IDS_H
 
 #include "list/column.h"
+#include "sort/bits.h"
 
 typedef struct {
   Column stored; /* empty while the ids are first, first + 1, ... */
@@ -23,7 +24,7 @@ int idemp_ids_store(Call *call, Ids *ids);
 
 static inline int append_id(Call *call, Ids *ids, int64_t id) {
   int rc = SQLITE_OK;
-  if (ids->count == 0) {
+  if (UNLIKELY(ids->count == 0)) {
     ids->first = id;
   } else if (ids->stored.keys.count || !continues_ids(ids, ids->count, id)) {
     rc = ids->stored.keys.count ? SQLITE_OK : idemp_ids_store(call, ids);

@@ -132,12 +132,19 @@ static bool is_familiar_iso(const ColumnKind *kind, Value text) {
   return i == size;
 }
 
-bool idemp_kind_glance(ColumnKind *kind, Value text) {
+bool idemp_kind_knows(const ColumnKind *kind, Value text, CellCategory *category) {
   bool is_iso = kind->counts[ISO_CELL] > 0 && is_familiar_iso(kind, text);
-  bool is_word = !is_iso && kind->counts[WORD_CELL] > 0 && idemp_is_word(text) &&
-                 (!is_digit((char)text.bytes[0]) || kind->has_version || !idemp_is_version(text));
-  kind->counts[is_iso ? ISO_CELL : WORD_CELL] += is_iso || is_word;
-  return is_iso || is_word;
+  *category = is_iso ? ISO_CELL : WORD_CELL;
+  return is_iso ||
+         (kind->counts[WORD_CELL] > 0 && idemp_is_word(text) &&
+          (!is_digit((char)text.bytes[0]) || kind->has_version || !idemp_is_version(text)));
+}
+
+bool idemp_kind_glance(ColumnKind *kind, Value text) {
+  CellCategory category;
+  bool is_known = idemp_kind_knows(kind, text, &category);
+  kind->counts[category] += is_known;
+  return is_known;
 }
 
 /* ---- Sides ---- */

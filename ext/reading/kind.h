@@ -91,10 +91,10 @@ typedef struct {
 
 void idemp_kind_note_point(ColumnKind *kind, DecimalPoint point);
 
-/*
- * In PLAIN_NOTATION, counts UTF-8 text that is like some that was noted, where a glance shows that.
- * If not, the text must be noted.
- */
+/* In PLAIN_NOTATION, whether a glance shows that UTF-8 text is like some that was noted. */
+bool idemp_kind_knows(const ColumnKind *kind, Value text, CellCategory *category);
+
+/* Counts such text. Any other must be noted. */
 bool idemp_kind_glance(ColumnKind *kind, Value text);
 
 /*

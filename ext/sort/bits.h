@@ -11,8 +11,13 @@
 #define ONLY_PREFETCHES __attribute__((always_inline))
 /* For the slow half of a function, so that the fast half need not save registers. */
 #define NEVER_INLINED __attribute__((noinline))
+/* For a function that is to be compiled anew for each caller's constants. */
+#define ALWAYS_INLINED inline __attribute__((always_inline))
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #else
+#define UNLIKELY(condition) (condition)
 #define NEVER_INLINED
+#define ALWAYS_INLINED inline
 #define PREFETCH(address) ((void)(address))
 #define ONLY_PREFETCHES
 #endif

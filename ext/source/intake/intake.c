@@ -94,9 +94,7 @@ static int take_term(Intake *intake, int i, Value written, sqlite3_value *origin
 
 /* A time of the column's shape is like those before it, so it need only be counted. */
 static inline bool is_packed_time(Intake *intake, int i, Value value, int64_t *key) {
-  const Column *column = &intake->rows->terms[i];
-  bool is_packed = column->form == TIME_KEYS && idemp_key_of_time(column->shape, value, key) &&
-                   has_room_for(&column->keys, *key);
+  bool is_packed = is_plain_time(&intake->rows->terms[i], value, key);
   intake->readers[i].kind.counts[ISO_CELL] += is_packed;
   return is_packed;
 }
@@ -105,35 +103,6 @@ static inline bool is_packed_time(Intake *intake, int i, Value value, int64_t *k
 static inline bool needs_no_reading(Intake *intake, int i, Value value, int64_t *key) {
   return intake->readers[i].notation == PLAIN_NOTATION &&
          (is_plain(&intake->rows->terms[i], value, key) || is_packed_time(intake, i, value, key));
-}
-
-static bool fetch_time_key(Intake *intake, sqlite3_value *argument, int64_t *key) {
-  if (sqlite3_value_type(argument) != SQLITE_TEXT)
-    return false;
-  const char *text = (const char *)sqlite3_value_text(argument);
-  return text &&
-         is_packed_time(intake, 0, text_value(text, (size_t)sqlite3_value_bytes(argument)), key);
-}
-
-/* As needs_no_reading, for the first term of a table's row. */
-static inline bool fetch_first_key(Intake *intake, sqlite3_value *argument, int64_t *key) {
-  const Column *column = &intake->rows->terms[0];
-  return intake->readers[0].notation == PLAIN_NOTATION &&
-         (column->form == TIME_KEYS ? fetch_time_key(intake, argument, key)
-                                    : fetch_plain_key(column, argument, key));
-}
-
-static size_t count_partitions(const Intake *intake) {
-  return intake->groups.count ? intake->groups.count : 1;
-}
-
-static inline int keep_row(Intake *intake, bool is_grouped, uint32_t group) {
-  Call *call = intake->scan.call;
-  Rows *rows = intake->rows;
-  int rc = is_grouped ? append_key(call, &rows->groups.keys, group) : SQLITE_OK;
-  if (rc != SQLITE_OK || rows->terms[0].keys.count < intake->pruner.next_count)
-    return rc;
-  return idemp_prune(call, &intake->pruner, rows, count_partitions(intake));
 }
 
 /* A term that was just taken as it stands needs no second copy of its bytes. */
@@ -186,88 +155,14 @@ static int take_row(Scan *scan, const Value *values, sqlite3_value **origins) {
   }
   uint32_t group = 0;
   if (rc == SQLITE_OK && first_term > 0)
-    rc = idemp_group_of(scan->call, &intake->groups, values, intake->group_collations, first_term,
-                        &group);
+    rc =
+        group_of(scan->call, &intake->groups, values, intake->group_collations, first_term, &group);
   /* A row past the top was still taken: it might be refused, or turn integers into REALs. */
   if (rc != SQLITE_OK || (has_cutoff(rows, group) && idemp_omit_last_row(rows, group)))
     return rc;
   if (origins && rows->records.width > 0) /* packed rows have neither */
     rc = carry_row(intake, values, origins);
   return rc == SQLITE_OK ? keep_row(intake, first_term > 0, group) : rc;
-}
-
-static inline int fetch_group(Intake *intake, sqlite3_value *argument, uint32_t *group) {
-  Call *call = intake->scan.call;
-  Value name;
-  int rc = fetch_value(call, argument, DATABASE_ENCODING, &name);
-  return rc == SQLITE_OK
-             ? idemp_group_of(call, &intake->groups, &name, intake->group_collations, 1, group)
-             : rc;
-}
-
-/* For one term under at most one partition: omits a row whose plain key is past the top. */
-static int screen_row(Scan *scan, sqlite3_value **arguments, bool *is_omitted) {
-  Intake *intake = (Intake *)scan;
-  Rows *rows = intake->rows;
-  int64_t key = 0;
-  if (!rows->omissions.count ||
-      !fetch_first_key(intake, arguments[rows->order.partition_count], &key))
-    return SQLITE_OK;
-  uint32_t group = 0;
-  int rc = rows->order.partition_count ? fetch_group(intake, arguments[0], &group) : SQLITE_OK;
-  *is_omitted = rc == SQLITE_OK && omit_key(rows, group, key);
-  return rc;
-}
-
-/* take_row, for one term under at most one partition. It fetches no more than the row needs. */
-static inline int take_plain_row(Scan *scan, sqlite3_value **arguments, bool is_grouped,
-                                 bool has_id) {
-  Intake *intake = (Intake *)scan;
-  Rows *rows = intake->rows;
-  int64_t key = 0;
-  if ((has_id && !intake->id_is_rowid &&
-       sqlite3_value_type(arguments[is_grouped + 1]) != SQLITE_INTEGER) ||
-      !fetch_first_key(intake, arguments[is_grouped], &key))
-    return idemp_scan_fetch(scan, arguments);
-
-  uint32_t group = 0;
-  int rc = is_grouped ? fetch_group(intake, arguments[0], &group) : SQLITE_OK;
-  if (rc != SQLITE_OK || omit_key(rows, group, key))
-    return rc;
-  put_key(&rows->terms[0].keys, key);
-  if (has_id)
-    rc = append_id(scan->call, &rows->ids, sqlite3_value_int64(arguments[is_grouped + 1]));
-  return rc == SQLITE_OK ? keep_row(intake, is_grouped, group) : rc;
-}
-
-static int take_plain_value(Scan *scan, sqlite3_value **arguments) {
-  return take_plain_row(scan, arguments, false, false);
-}
-
-static int take_plain_value_and_id(Scan *scan, sqlite3_value **arguments) {
-  return take_plain_row(scan, arguments, false, true);
-}
-
-static int take_plain_grouped_row(Scan *scan, sqlite3_value **arguments) {
-  return take_plain_row(scan, arguments, true, true);
-}
-
-static int take_plain_grouped_value(Scan *scan, sqlite3_value **arguments) {
-  return take_plain_row(scan, arguments, true, false);
-}
-
-static void choose_shortcut(Intake *intake) {
-  Scan *scan = &intake->scan;
-  const Order *order = &intake->rows->order;
-  bool has_id = intake->id_column != NO_COLUMN;
-  if (order->term_count > 1 || order->partition_count > 1)
-    return;
-  if (intake->rows->records.width > 0)
-    scan->screen_row = intake->pruner.top.unit == ALL_ROWS ? NULL : screen_row;
-  else if (order->partition_count)
-    scan->take_plain_row = has_id ? take_plain_grouped_row : take_plain_grouped_value;
-  else
-    scan->take_plain_row = has_id ? take_plain_value_and_id : take_plain_value;
 }
 
 /* A column that the order names too is read once. The extras share carried_from's allocation. */
@@ -386,7 +281,7 @@ int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *row
   int rc = begin_intake(intake);
   if (rc == SQLITE_OK && wanted.carried_count > 0)
     rc = begin_carrying(intake, wanted.carried, wanted.carried_count);
-  choose_shortcut(intake);
+  idemp_intake_choose_shortcuts(intake);
   if (rc == SQLITE_OK)
     rc = scan_until_settled(intake, wanted.top);
   if (rc == SQLITE_OK)

@@ -46,8 +46,25 @@ typedef struct {
   TermReader readers[];
 } Intake;
 
+static inline size_t count_partitions(const Intake *intake) {
+  return intake->groups.count ? intake->groups.count : 1;
+}
+
+/* For a row whose terms and id have been appended. */
+static inline int keep_row(Intake *intake, bool is_grouped, uint32_t group) {
+  Call *call = intake->scan.call;
+  Rows *rows = intake->rows;
+  int rc = is_grouped ? append_key(call, &rows->groups.keys, group) : SQLITE_OK;
+  if (rc != SQLITE_OK || rows->terms[0].keys.count < intake->pruner.next_count)
+    return rc;
+  return idemp_prune(call, &intake->pruner, rows, count_partitions(intake));
+}
+
 /* Reads the columns that rows->order names, and those that are wanted beside them. */
 int idemp_take_in(Call *call, const Relation *relation, Wanted wanted, Rows *rows);
+
+/* In plain_rows.c. Sets the scan's take_plain_row and screen_row, where they apply. */
+void idemp_intake_choose_shortcuts(Intake *intake);
 
 /* In judge.c. The scan is an intake's. */
 int idemp_intake_leaves_out(const Scan *scan, const Value *values, bool *left_out);

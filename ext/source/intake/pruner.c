@@ -115,10 +115,9 @@ void idemp_find_top_keys(const Rows *rows, Omission *omission) {
   }
 }
 
-bool idemp_omit_last_row(Rows *rows, uint32_t partition) {
+bool idemp_omit_value(Rows *rows, uint32_t partition, Value value) {
   Omission *omission = &rows->omissions.partitions[partition];
   const Column *column = &rows->terms[0];
-  Value value = value_at(column, column->keys.count - 1);
   Value last = value_at(column, omission->last_row);
   Direction direction = rows->order.terms[0].direction;
   /* RTRIM would trim a long cutoff again for every short row. */
@@ -130,6 +129,13 @@ bool idemp_omit_last_row(Rows *rows, uint32_t partition) {
       0)
     return false;
   omission->rows++;
+  return true;
+}
+
+bool idemp_omit_last_row(Rows *rows, uint32_t partition) {
+  const Column *column = &rows->terms[0];
+  if (!idemp_omit_value(rows, partition, value_at(column, column->keys.count - 1)))
+    return false;
   drop_last_id(&rows->ids);
   for (int term = 0; term < rows->order.term_count; term++)
     drop_last_value(&rows->terms[term]);

@@ -24,23 +24,28 @@ static inline bool has_cutoff(const Rows *rows, uint32_t partition) {
 /* Turns a partition's cutoff into a range of keys, in the form that the first term now has. */
 void idemp_find_top_keys(const Rows *rows, Omission *omission);
 
+static inline Omission *keyed_omission(const Rows *rows, uint32_t partition) {
+  Omission *omission = &rows->omissions.partitions[partition];
+  if (omission->keyed_form != 1 + (int)rows->terms[0].form)
+    idemp_find_top_keys(rows, omission);
+  return omission;
+}
+
 /* Whether a row with this first key, a number's, is past the top. If so, it has been counted. */
 static inline bool omit_key(Rows *rows, uint32_t partition, int64_t key) {
   if (partition >= rows->omissions.count)
     return false;
-  Omission *omission = &rows->omissions.partitions[partition];
-  if (omission->keyed_form != 1 + (int)rows->terms[0].form)
-    idemp_find_top_keys(rows, omission);
+  Omission *omission = keyed_omission(rows, partition);
   if (key >= omission->lowest_key && key <= omission->highest_key)
     return false;
   omission->rows++;
   return true;
 }
 
-/*
- * The same, for a row whose terms and id have been appended, and which has a cutoff. It removes
- * them.
- */
+/* The same, for a first term as its column would hold it, in a partition that has a cutoff. */
+bool idemp_omit_value(Rows *rows, uint32_t partition, Value value);
+
+/* The same, for a row whose terms and id have been appended. It removes them. */
 bool idemp_omit_last_row(Rows *rows, uint32_t partition);
 
 /* For when there are next_count rows. */

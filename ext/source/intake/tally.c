@@ -19,8 +19,8 @@ int idemp_tally_add(Call *call, Tally *tally, Value written) {
   if (cell.category == BLANK_CELL)
     return SQLITE_OK;
   Side side = tally->sides[cell.category];
-  rc = idemp_group_of(call, &tally->values[side], &written, &(Collation){COLLATE_BINARY}, 1,
-                      &(uint32_t){0});
+  rc = group_of(call, &tally->values[side], &written, &(Collation){COLLATE_BINARY}, 1,
+                &(uint32_t){0});
   return rc == SQLITE_OK && tally->values[side].count > tally->most_elsewhere[side] ? SQLITE_DONE
                                                                                     : rc;
 }

@@ -1,24 +1,10 @@
-/*
- * A table is read by SELECT _idemp_scan(slot, columns...) FROM source. That private aggregate gets
- * each row without leaving SQLite's inner loop, which costs far less than a call of sqlite3_step
- * and sqlite3_column for each. FILTER (WHERE _idemp_omit(slot, columns...) IS NULL) may come first.
- */
 #include "source/scan/scan.h"
 
 #include "host/statement.h"
-#include "idemperm.h"
-#include "sort/bits.h"
 #include "source/order/filter.h"
 #include "source/scan/totals.h"
 
 #include <assert.h>
-
-#define SCAN_FUNCTION "_idemp_scan"
-#define OMIT_FUNCTION "_idemp_omit"
-#define SCAN_POINTER_TYPE "idemperm scan " IDEMP_VERSION
-
-/* The aggregate's result. An authorizer that ignores the function leaves NULL in its place. */
-enum { SCAN_RAN = 1 };
 
 int idemp_scan_fetch(Scan *scan, sqlite3_value **arguments) {
   Value values[SCAN_MAX_COLUMNS];
@@ -29,57 +15,6 @@ int idemp_scan_fetch(Scan *scan, sqlite3_value **arguments) {
   }
   return scan->take_row(scan, values, arguments);
 }
-
-/* Finds the scan at its first row. False if it has failed the statement instead. */
-static NEVER_INLINED bool begin_steps(sqlite3_context *context, int argc, sqlite3_value **argv,
-                                      Scan **scan) {
-  const ScanSlot *slot = argc > 0 ? sqlite3_value_pointer(argv[0], SCAN_POINTER_TYPE) : NULL;
-  if (!scan)
-    sqlite3_result_error_nomem(context);
-  else if (!slot || !(*scan = slot->scan))
-    sqlite3_result_error(context, SCAN_FUNCTION ": this function is private to idemperm", -1);
-  return scan && *scan;
-}
-
-static void scan_step(sqlite3_context *context, int argc, sqlite3_value **argv) {
-  Scan **found = sqlite3_aggregate_context(context, sizeof(Scan *));
-  if (!(found && *found) && !begin_steps(context, argc, argv, found))
-    return;
-  Scan *scan = *found;
-  scan->row_number++;
-  int rc = scan->take_plain_row(scan, argv + 1);
-  if (rc != SQLITE_OK) {
-    scan->rc = rc;
-    sqlite3_result_error_code(context, SQLITE_ERROR);
-  }
-}
-
-static void scan_final(sqlite3_context *context) {
-  sqlite3_result_int(context, SCAN_RAN);
-}
-
-/* NULL lets a row through, so an authorizer that ignores the function loses none. */
-static void call_omit(sqlite3_context *context, int argc, sqlite3_value **argv) {
-  const ScanSlot *slot = argc > 0 ? sqlite3_value_pointer(argv[0], SCAN_POINTER_TYPE) : NULL;
-  if (!slot) {
-    sqlite3_result_error(context, OMIT_FUNCTION ": this function is private to idemperm", -1);
-    return;
-  }
-  Scan *scan = slot->scan;
-  bool is_omitted = false;
-  scan->rc = scan->screen_row(scan, argv + 1, &is_omitted);
-  scan->row_number += is_omitted;
-  if (scan->rc != SQLITE_OK)
-    sqlite3_result_error_code(context, SQLITE_ERROR);
-  else if (is_omitted)
-    sqlite3_result_int(context, 1);
-}
-
-const SqlFunction idemp_scan_functions[] = {
-    {OMIT_FUNCTION, -1, .scalar = call_omit, .varies = true},
-    {SCAN_FUNCTION, -1, .step = scan_step, .final = scan_final},
-    {0},
-};
 
 /* A condition that is never evaluated, but rules out any index that covers only some columns. */
 static void append_mention_of_all(sqlite3_str *sql, const Relation *relation) {
@@ -142,18 +77,18 @@ static void append_columns(sqlite3_str *sql, const Scan *scan, int count) {
 static char *scan_sql(const Scan *scan) {
   char *const *names = scan->relation->columns;
   sqlite3_str *sql = sqlite3_str_new(NULL);
+  sqlite3_str_appendall(sql,
+                        "SELECT " SCAN_FUNCTION "() WHERE ?1 UNION ALL SELECT " SCAN_FUNCTION "(");
   if (scan->in_order) {
-    sqlite3_str_appendf(sql, "SELECT " SCAN_FUNCTION "(?1, x) FROM (SELECT s.\"%w\" AS x",
-                        names[scan->columns[0]]);
+    sqlite3_str_appendf(sql, "x) FROM (SELECT s.\"%w\" AS x", names[scan->columns[0]]);
     append_source(sql, scan);
     sqlite3_str_appendall(sql, " LIMIT -1)"); /* which keeps SQLite from dropping the order */
   } else {
-    sqlite3_str_appendall(sql, "SELECT " SCAN_FUNCTION "(?1, ");
     append_columns(sql, scan, scan->column_count + scan->extra_count);
     /* A view's column might be evaluated twice, and differ. */
     if (scan->screen_row && scan->relation->kind == A_TABLE) {
       sqlite3_str_appendall(sql, ") FILTER (WHERE " OMIT_FUNCTION "(?1, ");
-      append_columns(sql, scan, scan->column_count);
+      append_columns(sql, scan, scan->screened_count);
       sqlite3_str_appendall(sql, ") IS NULL");
     }
     sqlite3_str_appendall(sql, ")");
@@ -174,32 +109,33 @@ static int prepare_scan(const Scan *scan, const char *sql, sqlite3_stmt **statem
   return sqlite3_prepare_v3(scan->call->db, sql, -1, flags, statement, NULL);
 }
 
-static int fill_slot(const Scan *scan, ScanSlot *slot, const char *sql) {
-  if (slot->statement && strcmp(sqlite3_sql(slot->statement), sql) == 0)
-    return SQLITE_OK;
-  sqlite3_finalize(slot->statement);
-  int rc = prepare_scan(scan, sql, &slot->statement);
-  if (rc == SQLITE_OK)
-    rc = sqlite3_bind_pointer(slot->statement, 1, slot, SCAN_POINTER_TYPE, empty_slot);
+static int fill_slot(const Scan *scan, ScanSlot *slot) {
+  char *sql = scan_sql(scan);
+  int rc = sql ? SQLITE_OK : SQLITE_NOMEM;
+  if (sql && !(slot->statement && strcmp(sqlite3_sql(slot->statement), sql) == 0)) {
+    sqlite3_finalize(slot->statement);
+    rc = prepare_scan(scan, sql, &slot->statement);
+    if (rc == SQLITE_OK)
+      rc = sqlite3_bind_pointer(slot->statement, 1, slot, SLOT_POINTER_TYPE, empty_slot);
+  }
+  sqlite3_free(sql);
   return rc;
 }
 
 static int scan_table(Scan *scan) {
-  char *sql = scan_sql(scan);
-  if (!sql)
-    return SQLITE_NOMEM;
   ScanSlot own_slot = {0};
   ScanSlot *slot = scan->relation->slot ? scan->relation->slot : &own_slot;
-  int rc = fill_slot(scan, slot, sql);
-  sqlite3_free(sql);
+  int rc = fill_slot(scan, slot);
+  if (scan->screen_row && (rc == SQLITE_ERROR || rc == SQLITE_AUTH)) {
+    scan->screen_row = NULL; /* an authorizer need not allow its function */
+    rc = fill_slot(scan, slot);
+  }
   sqlite3_stmt *statement = slot->statement;
   slot->scan = scan;
-  if (rc == SQLITE_OK && !(rc = idemp_filter_bind(statement, scan->condition)))
-    rc = sqlite3_step(statement);
-  if (scan->rc == SQLITE_OK && rc != SQLITE_ROW && rc != SQLITE_DONE)
-    scan->rc = idemp_pass_on_error(scan->call, rc);
-  else if (scan->rc == SQLITE_OK && sqlite3_column_int(statement, 0) != SCAN_RAN)
-    scan->rc = idemp_refuse_ignored(scan->call, sqlite3_sql(statement));
+  if (rc == SQLITE_OK)
+    rc = idemp_filter_bind(statement, scan->condition);
+  scan->rc =
+      rc == SQLITE_OK ? idemp_scan_run(scan, statement) : idemp_pass_on_error(scan->call, rc);
   slot->scan = NULL;
   sqlite3_reset(statement);
   sqlite3_finalize(own_slot.statement);
@@ -218,8 +154,7 @@ static int take_stepped_row(Call *call, sqlite3_stmt *row, void *context) {
   for (int i = 0; i < scan->column_count + scan->extra_count; i++)
     stepping->origins[i] =
         sqlite3_column_value(row, scan->relation->totals ? column_at(scan, i) : i);
-  scan->row_number++;
-  return scan->take_plain_row(scan, stepping->origins);
+  return take_scanned_row(scan, stepping->origins);
 }
 
 /* Takes over `text`, which selects from the scan's source. */
@@ -279,6 +214,7 @@ static int step_through_rows(Scan *scan) {
 }
 
 int idemp_scan(Scan *scan) {
+  scan->rule.type = 0;
   if (!scan->take_plain_row)
     scan->take_plain_row = idemp_scan_fetch;
   if (scan->relation->kind == PACKED_ROWS)

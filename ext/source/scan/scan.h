@@ -2,11 +2,14 @@
 #ifndef IDEMP_SOURCE_SCAN_SCAN_H
 #define IDEMP_SOURCE_SCAN_SCAN_H
 
-#include "host/sql_function.h"
+#include "idemperm.h"
 #include "source/catalog/relation.h"
+#include "source/scan/number_rule.h"
 
-/* A SQL function takes 127 arguments, and the scan needs one for itself. */
+/* A SQL function takes 127 arguments, and a screen needs one for itself. */
 enum { SCAN_MAX_COLUMNS = 126 };
+
+enum { ROW_OMITTED = SQLITE_DONE };
 
 typedef struct Scan {
   Call *call;
@@ -23,9 +26,11 @@ typedef struct Scan {
   int (*take_row)(struct Scan *scan, const Value *values, sqlite3_value **origins);
   /* May be NULL. Sees a table's row first, and passes any that is not plain to idemp_scan_fetch. */
   int (*take_plain_row)(struct Scan *scan, sqlite3_value **arguments);
-  /* May be NULL. Sees a table's row without its extras, which SQLite need not read if it is
-   * omitted. */
-  int (*screen_row)(struct Scan *scan, sqlite3_value **arguments, bool *is_omitted);
+  /* May be NULL. Sees the first columns of a table's row; after ROW_OMITTED, SQLite reads no more.
+   */
+  int (*screen_row)(struct Scan *scan, sqlite3_value **arguments);
+  int screened_count;
+  NumberRule rule; /* either may lay it down */
 
   bool searches_index; /* for the condition; then rows come in any order, unless whole */
   int64_t row_number;  /* of the row being taken, from 1 */
@@ -64,13 +69,26 @@ static inline bool gives_way_to_scan(Call *call, int rc) {
 /* Its part for packed rows, in packed_scan.c. */
 int idemp_scan_packed_rows(Scan *scan);
 
+/* Its part for a table, in row_functions.c, which shows the statement. */
+#define SCAN_FUNCTION "_idemp_scan"
+#define OMIT_FUNCTION "_idemp_omit"
+#define SLOT_POINTER_TYPE "idemperm scan " IDEMP_VERSION
+int idemp_scan_run(Scan *scan, sqlite3_stmt *statement);
+int idemp_register_row_functions(sqlite3 *db, bool removing);
+
+static ALWAYS_INLINED int take_scanned_row(Scan *scan, sqlite3_value **arguments) {
+  int rc = SQLITE_OK;
+  scan->row_number++;
+  if (take_by_rule(scan->call, &scan->rule, arguments, &rc))
+    return rc;
+  scan->rule.type = 0;
+  return scan->take_plain_row(scan, arguments);
+}
+
 /* Fetches every value of a row, for take_row. */
 int idemp_scan_fetch(Scan *scan, sqlite3_value **arguments);
 
 /* Allocates the words for where a row is, as in "rowid 17", or else "row 3". */
 int idemp_scan_locate(const Scan *scan, int64_t row_number, char **place);
-
-/* The private functions by which a table is read. */
-extern const SqlFunction idemp_scan_functions[];
 
 #endif
