@@ -226,12 +226,16 @@ static NEVER_INLINED int any_column(const Cursor *cursor, sqlite3_context *conte
 
 int idemp_cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
   const Cursor *cursor = (Cursor *)base;
-  const IndexedResult *rows = cursor->kept.rows;
-  const TableFunction *function = rows->function;
-  if (column >= function->column_count || !function->columns[column].integer_at)
+  const Result *result = cursor->kept.result;
+  size_t place = selection_place(&cursor->selection);
+  int64_t integer;
+  if (column == cursor->kept.id_column)
+    integer = id_at_place(result, place);
+  else if (column == cursor->kept.rank_column)
+    integer = rank_value(RANK, rank_counts_at(result, RANK, place)).integer;
+  else
     return any_column(cursor, context, column);
-  sqlite3_result_int64(context, function->columns[column].integer_at(
-                                    rows->result, selection_place(&cursor->selection)));
+  sqlite3_result_int64(context, integer);
   return SQLITE_OK;
 }
 

@@ -9,7 +9,7 @@ static bool has_repeats(const Ids *ascending) {
 
 int idemp_inverse_build(Call *call, const Result *result, Inverse *inverse) {
   inverse->is_built = true;
-  if (!result->order || is_counted(result) || has_repeats(result->ids))
+  if (!result->order || is_counted(result) || has_repeats(&result->ids))
     return SQLITE_OK;
   inverse->places = idemp_allocate_filled_array(result->count, sizeof *inverse->places);
   int rc = inverse->places ? SQLITE_OK : SQLITE_NOMEM;
@@ -38,8 +38,8 @@ static size_t find_row(const Ids *ids, int64_t id, size_t guess) {
 }
 
 bool idemp_inverse_find(Inverse *inverse, const Result *result, int64_t id, size_t *place) {
-  size_t row = find_row(result->ids, id, inverse->next_row);
-  if (row >= result->count || id_at(result->ids, row) != id)
+  size_t row = find_row(&result->ids, id, inverse->next_row);
+  if (row >= result->count || id_at(&result->ids, row) != id)
     return false;
   inverse->next_row = row + 1;
   if (row + PREFETCH_PLACES < result->count) {

@@ -16,6 +16,9 @@ int idemp_kept_compute(Call *call, KeptResult *kept, const TableFunction *functi
   kept->rows->result = allocate_zeroed(function->result_size);
   if (!kept->rows->result)
     return SQLITE_NOMEM;
+  kept->result = kept->rows->result;
+  kept->id_column = column_with_top(function, ONE_ID);
+  kept->rank_column = column_with_top(function, FIRST_RANKS);
   kept->literal_plan = plan->has_literal_arguments ? plan->identity : NULL;
   kept->columns = plan->columns;
   kept->is_crowded = plan->is_crowded;
@@ -61,7 +64,7 @@ static int find_counted_position(Call *call, KeptResult *kept) {
   const Result *result = rc == SQLITE_OK ? whole.rows->result : NULL;
   int64_t id = kept->rows->result->omissions.top.id;
   for (size_t place = 0; result && place < result->count && !kept->counted_position; place++)
-    if (id_at(result->ids, row_of(result->order[place])) == id)
+    if (id_at(&result->ids, row_of(result->order[place])) == id)
       kept->counted_position = place + 1;
   idemp_kept_drop(&whole);
   return rc == SQLITE_OK && !kept->counted_position
@@ -100,6 +103,7 @@ static void free_result(const TableFunction *function, Result *result) {
   sqlite3_free(result->omissions.partitions);
   sqlite3_free(result->order);
   sqlite3_free(result->ties);
+  idemp_column_free(&result->ids.stored);
   sqlite3_free(result);
 }
 

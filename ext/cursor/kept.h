@@ -7,6 +7,9 @@
 /* All zeros holds nothing. */
 typedef struct {
   IndexedResult *rows;
+  const Result *result; /* that of `rows` */
+  int id_column; /* these two are read most, and need no call of `cell`; either may be NO_COLUMN */
+  int rank_column;
   sqlite3_value *arguments[MAX_ARGUMENTS];
   const void *literal_plan; /* the identity of its plan, if the arguments there are literals */
   ColumnSet columns;        /* that it was computed for */

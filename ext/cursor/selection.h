@@ -61,12 +61,13 @@ static inline bool selection_at_end(const Selection *selection) {
 }
 
 static inline size_t selection_place(const Selection *selection) {
-  size_t i = selection->mirror ? selection->mirror - 1 - selection->next : selection->next;
-  return selection->order ? row_of(selection->order[i]) : i;
+  size_t i =
+      UNLIKELY(selection->mirror) ? selection->mirror - 1 - selection->next : selection->next;
+  return UNLIKELY(selection->order) ? row_of(selection->order[i]) : i;
 }
 
 static inline void selection_advance(Selection *selection) {
-  if (++selection->next == selection->end)
+  if (UNLIKELY(++selection->next == selection->end))
     idemp_selection_enter_section(selection);
 }
 

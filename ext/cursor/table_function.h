@@ -5,7 +5,7 @@
 #ifndef IDEMP_CURSOR_TABLE_FUNCTION_H
 #define IDEMP_CURSOR_TABLE_FUNCTION_H
 
-#include "list/runs.h"
+#include "cursor/result.h"
 #include "source/catalog/shape.h"
 #include "source/source.h"
 
@@ -24,44 +24,17 @@ static inline bool never_falls(ResultKind kind) {
   return kind == COLUMN_PLACE || kind == COLUMN_RISING;
 }
 
-struct Result;
-
 typedef struct {
   const char *name;
   ResultKind kind;
   TopUnit top_unit;    /* the rows that an upper bound on it leaves, or an equality on an id */
   Affinity affinity;   /* of a COLUMN_SOURCE */
   Collation collation; /* its own; COLLATIONS for a custom one */
-  /* May be NULL. A shorter way to the same as `cell`, for the columns that are read most. */
-  int64_t (*integer_at)(const struct Result *result, size_t place);
 } ResultColumn;
 
 /* Otherwise a comparison takes the affinity of its other side, which SQLite does not tell. */
 static inline bool compares_as_number(const ResultColumn *column) {
   return column->kind != COLUMN_SOURCE || column->affinity >= AFFINITY_NUMERIC;
-}
-
-/* The first member of each function's own result. The cursor frees its arrays. */
-typedef struct Result {
-  size_t count;
-  Runs *sections; /* NULL for just one */
-  Omissions omissions;
-  int64_t *order; /* NULL, or the row at each place (see sort/rank.h) */
-  Runs *ties;     /* its classes; may be NULL */
-  const Ids *ids; /* with an order: each row's, ascending */
-} Result;
-
-/* Whether it holds only the row of one id, whose ranks were counted. */
-static inline bool is_counted(const Result *result) {
-  return result->omissions.top.unit == ONE_ID;
-}
-
-/* The rows left out of a place's section. */
-static inline Omission omission_at(const Result *result, size_t place) {
-  if (!result->omissions.count)
-    return (Omission){0};
-  return result->omissions
-      .partitions[result->sections ? run_number(result->sections, place) - 1 : 0];
 }
 
 typedef struct {
@@ -87,6 +60,14 @@ static inline int count_arguments(const TableFunction *function) {
   while (count < MAX_ARGUMENTS && function->arguments[count])
     count++;
   return count;
+}
+
+/* The column whose bound leaves a top in this unit; or NO_COLUMN. */
+static inline int column_with_top(const TableFunction *function, TopUnit unit) {
+  for (int column = 0; column < function->column_count; column++)
+    if (function->columns[column].top_unit == unit)
+      return column;
+  return NO_COLUMN;
 }
 
 /* May be NO_COLUMN. */

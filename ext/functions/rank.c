@@ -6,7 +6,6 @@
 typedef struct {
   Result result;
   Column values;
-  Ids ids;
 } Ranked;
 
 /* The rest of the columns are the kinds of rank, in their order. */
@@ -36,11 +35,10 @@ Top idemp_top_for_ranks(Top top, ColumnSet kinds) {
   return top;
 }
 
-int idemp_order_result(Call *call, Rows *rows, ColumnSet kinds, Result *result) {
+int idemp_order_result(Call *call, Rows *rows, KeptKeys kept, ColumnSet kinds, Result *result) {
   result->count = rows->terms[0].keys.count;
   result->omissions = take_omissions(rows);
-  int rc = idemp_rows_order(call, rows, &result->order, &result->sections);
-  idemp_column_free(&rows->groups);
+  int rc = idemp_rows_order(call, rows, kept, &result->order, &result->sections);
   return rc == SQLITE_OK && columns_from(kinds & ~(1U << PARTITION_SIZE), RANK)
              ? idemp_runs_of(result->order, result->count, &result->ties)
              : rc;
@@ -57,25 +55,14 @@ static int compute_rank(Call *call, const Demand *demand, Result *result) {
   if (rc == SQLITE_OK)
     rc = put_in_id_order(call, rows);
   if (rc == SQLITE_OK) {
-    rc = idemp_order_result(call, rows, kinds, result);
-    result->ids = &ranked->ids;
+    rc = idemp_order_result(
+        call, rows, of_source.top.reads_values ? KEEPS_FIRST_TERM : KEEPS_NO_KEYS, kinds, result);
     ranked->values = take_column(&rows->terms[0]);
-    ranked->ids = rows->ids;
+    result->ids = rows->ids;
     rows->ids = (Ids){0};
   }
   idemp_rows_free(rows);
   return rc;
-}
-
-static int64_t id_at_place(const Result *result, size_t place) {
-  const Ids *ids = &((const Ranked *)result)->ids;
-  if (place + PREFETCH_PLACES < ids->stored.keys.count)
-    prefetch_key(&ids->stored.keys, result->order[place + PREFETCH_PLACES]);
-  return id_at(ids, row_of(result->order[place]));
-}
-
-static int64_t rank_at_place(const Result *result, size_t place) {
-  return rank_value(RANK, rank_counts_at(result, RANK, place)).integer;
 }
 
 static Value rank_cell(const Result *result, int column, size_t place) {
@@ -88,16 +75,14 @@ static Value rank_cell(const Result *result, int column, size_t place) {
 }
 
 static void release_ranked(Result *result) {
-  Ranked *ranked = (Ranked *)result;
-  idemp_column_free(&ranked->values);
-  idemp_column_free(&ranked->ids.stored);
+  idemp_column_free(&((Ranked *)result)->values);
 }
 
 static const ResultColumn rank_columns[RANK_COLUMNS] = {
-    {"id", .kind = COLUMN_ID, .top_unit = ONE_ID, .integer_at = id_at_place},
+    {"id", .kind = COLUMN_ID, .top_unit = ONE_ID},
     {"value", .kind = COLUMN_VALUE},
     {"row_number", COLUMN_PLACE, .top_unit = FIRST_ROWS},
-    {"rank", COLUMN_RISING, .top_unit = FIRST_RANKS, .integer_at = rank_at_place},
+    {"rank", COLUMN_RISING, .top_unit = FIRST_RANKS},
     {"dense_rank", COLUMN_RISING, .top_unit = FIRST_CLASSES},
     {"max_rank", COLUMN_RISING, .top_unit = FIRST_ROWS},
     {"avg_rank", .kind = COLUMN_REAL},

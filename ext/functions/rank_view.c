@@ -76,7 +76,7 @@ static int compute_whole_rows(Call *call, const Demand *demand, Result *result) 
   rc = idemp_view_read(call, &view->definition, &of_source, whole->rows);
   --*view->depth;
   if (rc == SQLITE_OK)
-    rc = idemp_order_result(call, whole->rows, kinds, result);
+    rc = idemp_order_result(call, whole->rows, KEEPS_TEXT_TERMS, kinds, result);
   return rc == SQLITE_OK ? list_fields(whole, demand->columns) : rc;
 }
 

@@ -6,6 +6,9 @@
 /* Less text than this is found in the cache, where prefix keys would only cost memory. */
 enum { PREFIXES_MIN_BYTES = 8 << 20 };
 
+/* For fewer rows, an order's own memory costs little, and lets dense keys be counted. */
+enum { IN_PLACE_MIN_ROWS = 1 << 17 };
+
 /* A Sorter with scratch from SQLite, which stops when its call is interrupted. */
 typedef struct {
   Sorter sorter;
@@ -89,6 +92,10 @@ static RankKey rank_key_of(const Column *column, bool descending) {
   return key;
 }
 
+static RankKey null_key_of(const Keys *keys, Direction direction) {
+  return (RankKey){keys->nulls, KEY_BIT, direction.nulls == NULLS_FIRST};
+}
+
 static int order_by_keys(Call *call, const Column *column, Direction direction, int64_t **order) {
   const Keys *keys = &column->keys;
   size_t n = keys->count;
@@ -102,8 +109,8 @@ static int order_by_keys(Call *call, const Column *column, Direction direction, 
 
   /* NULLs all read as the same key, so once they are set apart they stay tied. */
   if (keys->null_count > 0) {
-    RankKey is_null = {keys->nulls, KEY_BIT, direction.nulls == NULLS_FIRST};
-    (is_first_key ? idemp_order_by : idemp_then_by)(&sorting.sorter, is_null, *order, n);
+    (is_first_key ? idemp_order_by : idemp_then_by)(&sorting.sorter, null_key_of(keys, direction),
+                                                    *order, n);
     is_first_key = false;
   }
   int rc = SQLITE_OK;
@@ -151,6 +158,36 @@ int idemp_column_order(Call *call, const Column *column, Direction direction, in
   if (rc == SQLITE_OK)
     rc = order_by_keys(call, &encoded, direction, order);
   idemp_column_free(&encoded);
+  return rc;
+}
+
+/* Leaves *order NULL if the keys do not allow it. */
+static int order_in_place(Call *call, Column *column, Direction direction, int64_t **order) {
+  Keys *keys = &column->keys;
+  void *data = sqlite3_realloc64(keys->data, (sqlite3_uint64)keys->count * sizeof(int64_t));
+  if (data)
+    keys->data = data;
+  CallSorter sorting;
+  if (!data || begin_sorting(&sorting, call, keys->count) != SQLITE_OK)
+    return SQLITE_NOMEM;
+  if (idemp_order_in_place(&sorting.sorter, rank_key_of(column, direction.descending),
+                           null_key_of(keys, direction), keys->data, keys->count)) {
+    *order = keys->data;
+    keys->data = NULL;
+  }
+  return end_sorting(&sorting);
+}
+
+int idemp_column_into_order(Call *call, Column *column, Direction direction, int64_t **order) {
+  bool is_in_place = false;
+  int rc = SQLITE_OK;
+  if (!*order && column->form != CELL_KEYS && column->keys.count >= IN_PLACE_MIN_ROWS) {
+    rc = order_in_place(call, column, direction, order);
+    is_in_place = *order != NULL;
+  }
+  if (rc == SQLITE_OK && !is_in_place)
+    rc = idemp_column_order(call, column, direction, order);
+  idemp_column_free(column);
   return rc;
 }
 

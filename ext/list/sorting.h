@@ -25,6 +25,9 @@ int idemp_column_sort(Call *call, Column *column, Direction direction);
  */
 int idemp_column_order(Call *call, const Column *column, Direction direction, int64_t **order);
 
+/* The same, but frees the column. A first order takes over its memory where it can. */
+int idemp_column_into_order(Call *call, Column *column, Direction direction, int64_t **order);
+
 /* An order visits the rows at random, so their values are fetched this many places ahead. */
 enum { PREFETCH_PLACES = 16 };
 

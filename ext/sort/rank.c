@@ -13,6 +13,9 @@ enum {
   CACHE_COUNTERS = CACHE_BYTES / sizeof(uint32_t),
   /* With more codes than this for each row, sorting beats counting. */
   DENSE_CODES_A_ROW = 4,
+  /* The rows of a class are far apart, so their keys are fetched this far ahead. */
+  KEYS_AHEAD = 48,
+  COPIED_KEYS = 128,
 };
 
 /* Turns keys into codes in 0..span that rise in the wanted direction. */
@@ -45,6 +48,18 @@ static Coder coder_for(const Sorter *sorter, RankKey key, size_t n) {
   return (Coder){key, scale, (uint64_t)(key.descending ? max : min), (uint64_t)max - (uint64_t)min};
 }
 
+static inline size_t key_bytes(RankKey key) {
+  return key.type == KEY_INT32 ? sizeof(int32_t) : sizeof(int64_t);
+}
+
+static inline const char *address_of_key(RankKey key, size_t row) {
+  return (const char *)key.data + (key.type == KEY_BIT ? row / 64 : row) * key_bytes(key);
+}
+
+static inline bool row_bit(const uint64_t *bits, size_t row) {
+  return bits[row / 64] >> row % 64 & 1;
+}
+
 static inline uint64_t code_of(Coder coder, size_t row) {
   uint64_t key;
   if (coder.key.type == KEY_INT32)
@@ -54,7 +69,7 @@ static inline uint64_t code_of(Coder coder, size_t row) {
   else if (coder.key.type == KEY_REAL)
     key = (uint64_t)scaled_real(real_of_key(((const int64_t *)coder.key.data)[row]), coder.scale);
   else
-    key = ((const uint64_t *)coder.key.data)[row / 64] >> row % 64 & 1;
+    key = row_bit(coder.key.data, row);
   return coder.key.descending ? coder.first - key : key - coder.first;
 }
 
@@ -110,6 +125,8 @@ void idemp_sort_words(Sorter *sorter, int64_t *words, size_t n, unsigned row_bit
 
 static void split_class(Sorter *sorter, Coder coder, Slice slice, int64_t *words, size_t n) {
   for (size_t i = 0; i < n; i++) {
+    if (i + KEYS_AHEAD < n)
+      PREFETCH(address_of_key(coder.key, row_of(words[i + KEYS_AHEAD])));
     size_t row = row_of(words[i]);
     words[i] = (int64_t)((code_of(coder, row) >> slice.shift & slice.mask) << slice.row_bits | row);
   }
@@ -222,6 +239,39 @@ void idemp_order_by(Sorter *sorter, RankKey key, int64_t *order, size_t n) {
     order_as_tied(order, n);
     order_by_sorting(sorter, coder, order, n);
   }
+}
+
+/* From the end, since a word may be wider than its key. They overlap, so keys go by way of a copy.
+ */
+static void keys_to_words(Coder coder, RankKey is_null, int64_t *words, size_t n,
+                          unsigned row_bits) {
+  union {
+    int32_t narrow[COPIED_KEYS];
+    int64_t wide[COPIED_KEYS];
+  } copy;
+  const RankKey keys = coder.key;
+  coder.key.data = &copy;
+  uint64_t null_code = is_null.descending ? 0 : coder.span + 2;
+  for (size_t end = n, start; end > 0; end = start) {
+    start = end - smaller(end, COPIED_KEYS);
+    memcpy(&copy, address_of_key(keys, start), (end - start) * key_bytes(keys));
+    for (size_t row = start; row < end; row++)
+      words[row] = (int64_t)((code_of(coder, row - start) + 1) << row_bits | row);
+    for (size_t row = start; is_null.data && row < end; row++)
+      if (row_bit(is_null.data, row))
+        words[row] = (int64_t)(null_code << row_bits | row);
+  }
+}
+
+bool idemp_order_in_place(Sorter *sorter, RankKey key, RankKey is_null, int64_t *order, size_t n) {
+  assert(key.data == order && key.type != KEY_BIT && is_null.type == KEY_BIT);
+  Coder coder = coder_for(sorter, key, n);
+  unsigned row_bits = bit_width(n);
+  if (coder.span >= (UINT64_MAX >> 1 >> row_bits) - 1)
+    return false;
+  keys_to_words(coder, is_null, order, n, row_bits);
+  idemp_sort_words(sorter, order, n, row_bits);
+  return true;
 }
 
 void idemp_then_by(Sorter *sorter, RankKey key, int64_t *order, size_t n) {

@@ -50,6 +50,12 @@ void idemp_sort_words(Sorter *sorter, int64_t *words, size_t n, unsigned row_bit
 /* Writes the order of n rows by `key`. */
 void idemp_order_by(Sorter *sorter, RankKey key, int64_t *order, size_t n);
 
+/*
+ * Writes it over the keys themselves, which are 64 bits wide. `is_null` goes before them, unless it
+ * has no data. False, with nothing written, if a key and a row would not fit in one word.
+ */
+bool idemp_order_in_place(Sorter *sorter, RankKey key, RankKey is_null, int64_t *order, size_t n);
+
 /* Splits each class of `order` by a further key. */
 void idemp_then_by(Sorter *sorter, RankKey key, int64_t *order, size_t n);
 

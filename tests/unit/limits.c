@@ -108,10 +108,12 @@ static void test_bytes_a_row(void) {
   } cases[] = {
       {"SELECT count(*) FROM idemp_sort('t', 'narrow')", 4, 4.5},
       {"SELECT count(*) FROM idemp_sort('t', 'wide')", 8, 9},
-      {"SELECT max(rank + id) FROM idemp_rank('t', 'narrow')", 12, 13},
+      {"SELECT max(rank + id) FROM idemp_rank('t', 'narrow')", 8, 8.5},
+      {"SELECT max(rank + value) FROM idemp_rank('t', 'narrow')", 12, 13},
       {"SELECT idemp_median(narrow) FROM t", 4, 4.5},
       {"SELECT count(*) FROM idemp_sort('t', 'price')", 8, 9},
-      {"SELECT max(rank + id) FROM idemp_rank('t', 'price')", 16, 17},
+      {"SELECT max(rank + id) FROM idemp_rank('t', 'price')", 8, 9},
+      {"SELECT max(rank + value) FROM idemp_rank('t', 'price')", 16, 17},
       {"SELECT idemp_median(price) FROM t", 8, 9},
   };
   for (size_t i = 0; i < COUNT_OF(cases); i++) {

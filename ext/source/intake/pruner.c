@@ -78,7 +78,7 @@ static int cut_to_top(Call *call, Top top, Rows *rows, size_t partition_count) {
   rows->omissions.top = top;
   int rc = cover_partitions(&rows->omissions, partition_count);
   if (rc == SQLITE_OK)
-    rc = idemp_rows_order(call, rows, &order, &partitions);
+    rc = idemp_rows_order(call, rows, KEEPS_ALL_KEYS, &order, &partitions);
   if (rc == SQLITE_OK)
     rc = idemp_runs_of(order, rows->terms[0].keys.count, &ties);
   /* A top may end among ties, and then their ids decide. `ties` keeps the classes as they were. */

@@ -18,11 +18,19 @@ typedef struct {
   Omissions omissions;
 } Rows;
 
+/* The columns of keys that are still wanted once the rows are in order. */
+typedef enum {
+  KEEPS_NO_KEYS,
+  KEEPS_FIRST_TERM,
+  KEEPS_TEXT_TERMS, /* to which records may refer */
+  KEEPS_ALL_KEYS,
+} KeptKeys;
+
 /*
  * Allocates the order of the rows (see sort/rank.h), in which ties stay as they were read; and,
- * under PARTITION BY, the partitions' runs in it, by their numbers.
+ * under PARTITION BY, the partitions' runs in it, by their numbers. Frees the other keys.
  */
-int idemp_rows_order(Call *call, const Rows *rows, int64_t **order, Runs **partitions);
+int idemp_rows_order(Call *call, Rows *rows, KeptKeys kept, int64_t **order, Runs **partitions);
 
 /* Keeps the first n rows of `order`, in that order. */
 int idemp_rows_rearrange(Call *call, Rows *rows, const int64_t *order, size_t n);
