@@ -1,15 +1,10 @@
 #include "functions/frame.h"
 
-#include "sort/bits.h"
 #include "sort/bytes.h"
 
 #include <assert.h>
 
 enum {
-  /* Moving more than this many costs more than a descent of the tree. */
-  ARRAY_MAX_MOVED = 512,
-  ARRAY_MAX_COUNT = IDEMP_MAX_ROWS / 16,
-
   CELL_OVERHEAD_BYTES = VARINT_MAX_BYTES + 1,
   /* The text that has left a frame is freed once it outweighs that in the frame by this much. */
   COMPACTION_MIN_BYTES = 64 * 1024,
@@ -78,35 +73,16 @@ static int item_of(Call *call, Frame *frame, Value value, Item *item) {
   return frame->reals.bytes ? move_to_multiset(call, frame) : SQLITE_OK;
 }
 
-/* Whether the array can serve, and if so where the values above this one begin. */
-static inline bool search_array(const Frame *frame, Value value, double *real, size_t *end) {
-  if (!is_array_frame(frame) || !is_number(value) ||
-      (value.type == SQLITE_INTEGER && excess_over_real(value.integer) != 0))
-    return false;
-  *real = value.type == SQLITE_FLOAT ? value.real : (double)value.integer;
-  *end = count_reals_through(&frame->reals, *real);
-  return frame->count - *end <= ARRAY_MAX_MOVED && frame->count < ARRAY_MAX_COUNT;
-}
-
-static int add_to_multiset(Call *call, Frame *frame, Value value) {
+int idemp_frame_add_item(Call *call, Frame *frame, Value value) {
+  assert(value.type == SQLITE_TEXT || (is_number(value) && !frame->texts));
   Item item = {0};
   int rc = frame->count == IDEMP_MAX_ROWS ? idemp_refuse_more_rows(call)
                                           : item_of(call, frame, value, &item);
   frame->text_bytes += value.size + CELL_OVERHEAD_BYTES;
+  count_in_frame(frame, value, 1);
   if (rc == SQLITE_OK)
     rc = idemp_multiset_add(&frame->values, item);
   return rc == SQLITE_OK && frame->tracking != TRACKS_ORDER ? recount(frame, item, 1) : rc;
-}
-
-int idemp_frame_add(Call *call, Frame *frame, Value value) {
-  assert(value.type == SQLITE_TEXT || (is_number(value) && !frame->texts));
-  double real;
-  size_t end;
-  int rc = search_array(frame, value, &real, &end) ? insert_real(&frame->reals, end, real)
-                                                   : add_to_multiset(call, frame, value);
-  frame->count++;
-  frame->real_count += value.type == SQLITE_FLOAT;
-  return rc;
 }
 
 static int compact_texts(Call *call, Frame *frame) {
@@ -115,7 +91,7 @@ static int compact_texts(Call *call, Frame *frame) {
   int rc = SQLITE_OK;
   for (size_t place = 0, steps = 0; place < old.count && rc == SQLITE_OK; place++) {
     Value text = idemp_frame_at(&old, place);
-    rc = idemp_frame_add(call, frame, text);
+    rc = add_to_frame(call, frame, text);
     if (rc == SQLITE_OK)
       rc = poll_after_value(call, &steps, text);
   }
@@ -128,7 +104,7 @@ static int refuse_removal(Call *call) {
                     "a value left the frame that never entered it; compute it in a subquery");
 }
 
-static int remove_from_multiset(Call *call, Frame *frame, Value value) {
+int idemp_frame_remove_item(Call *call, Frame *frame, Value value) {
   if (is_number(value) == (frame->texts != NULL))
     return refuse_removal(call);
   Item item = {0};
@@ -136,23 +112,11 @@ static int remove_from_multiset(Call *call, Frame *frame, Value value) {
   frame->text_bytes -= value.size + CELL_OVERHEAD_BYTES;
   if (rc == SQLITE_OK && !idemp_multiset_remove(&frame->values, item))
     rc = refuse_removal(call);
-  return rc == SQLITE_OK && frame->tracking != TRACKS_ORDER ? recount(frame, item, -1) : rc;
-}
-
-int idemp_frame_remove(Call *call, Frame *frame, Value value) {
-  double real;
-  size_t end;
-  int rc = SQLITE_OK;
-  if (!search_array(frame, value, &real, &end))
-    rc = remove_from_multiset(call, frame, value);
-  else if (end > 0 && array_of_reals(&frame->reals)[end - 1] == real)
-    remove_real(&frame->reals, end - 1);
-  else
-    rc = refuse_removal(call);
+  if (rc == SQLITE_OK && frame->tracking != TRACKS_ORDER)
+    rc = recount(frame, item, -1);
   if (rc != SQLITE_OK)
     return rc;
-  frame->count--;
-  frame->real_count -= value.type == SQLITE_FLOAT;
+  count_in_frame(frame, value, -1);
   return frame->texts && frame->texts->cells.size / 2 > frame->text_bytes + COMPACTION_MIN_BYTES
              ? compact_texts(call, frame)
              : SQLITE_OK;

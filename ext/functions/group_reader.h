@@ -30,6 +30,14 @@ int idemp_group_note(Group *group, GroupReader *reader, Value written);
 /* For a number, until a decimal point is sure. If it must be held, it becomes what was written. */
 void idemp_group_note_number(Group *group, GroupReader *reader, Value written, Value *number);
 
+static inline void note_plain_number(const Group *group, GroupReader *reader, Value number) {
+  if (!reader->first_number.type) {
+    reader->first_number = number;
+    reader->first_number_row = group->rows;
+    reader->needs_judging = true;
+  }
+}
+
 /* Gives a number or NULL; or, if it then holds_text, a value for idemp_group_hold. */
 static inline int read_in_group(Group *group, GroupReader *reader, sqlite3_value *argument,
                                 Value *value) {
@@ -44,13 +52,8 @@ static inline int read_in_group(Group *group, GroupReader *reader, sqlite3_value
   if (!reader->point.row && !reader->holds_text &&
       (written.type == SQLITE_TEXT || reader->is_doubtful))
     idemp_group_note_number(group, reader, written, value);
-  if (has_bytes(*value))
-    return SQLITE_OK;
-  if (!reader->first_number.type) {
-    reader->first_number = *value;
-    reader->first_number_row = group->rows;
-    reader->needs_judging = true;
-  }
+  if (!has_bytes(*value))
+    note_plain_number(group, reader, *value);
   return SQLITE_OK;
 }
 

@@ -13,14 +13,7 @@ int idemp_population_column(Call *call, Population *population, Column **column)
   return only.type ? append_value(call, *column, only) : SQLITE_OK;
 }
 
-int idemp_population_add(Call *call, Population *population, Value value) {
-  assert(value.type != SQLITE_NULL);
-  if (population->frame)
-    return idemp_frame_add(call, population->frame, value);
-  if (population_size(population) == 0 && is_number(value)) {
-    population->only = value;
-    return SQLITE_OK;
-  }
+int idemp_population_append(Call *call, Population *population, Value value) {
   Column *column;
   int rc = idemp_population_column(call, population, &column);
   return rc == SQLITE_OK ? append_value(call, column, value) : rc;
@@ -37,7 +30,7 @@ int idemp_population_frame(Call *call, Population *population, Tracking tracking
   size_t size = population_size(population);
   for (size_t place = 0, steps = 0; place < size && rc == SQLITE_OK; place++) {
     Value value = as_whole(population_at(population, place));
-    rc = idemp_frame_add(call, frame, value);
+    rc = add_to_frame(call, frame, value);
     if (rc == SQLITE_OK)
       rc = poll_after_value(call, &steps, value);
   }

@@ -9,6 +9,8 @@
 #include "functions/frame.h"
 #include "sort/rank.h"
 
+#include <assert.h>
+
 /* All zeros is an empty one. Its values are in `only`, in `column` or in `frame`. */
 typedef struct {
   Value only; /* a first number, so that a group of one allocates nothing; else its type is 0 */
@@ -23,7 +25,18 @@ static inline size_t population_size(const Population *population) {
                                  : population->column.keys.count;
 }
 
-int idemp_population_add(Call *call, Population *population, Value value);
+/* For a value that goes in the column. */
+int idemp_population_append(Call *call, Population *population, Value value);
+
+static ALWAYS_INLINED int add_to_population(Call *call, Population *population, Value value) {
+  assert(value.type != SQLITE_NULL);
+  if (population->frame)
+    return add_to_frame(call, population->frame, value);
+  if (population_size(population) > 0 || !is_number(value))
+    return idemp_population_append(call, population, value);
+  population->only = value;
+  return SQLITE_OK;
+}
 
 /* The column, for a caller that puts values in it itself, and leaves no NULL there. */
 int idemp_population_column(Call *call, Population *population, Column **column);

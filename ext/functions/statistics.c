@@ -47,12 +47,9 @@ static double rounded_product(double a, double b) {
 }
 
 /* Between the two infinities it is NULL. */
-static Value percentile_cont_of(const Population *sorted, double fraction) {
-  double place = rounded_product(fraction, (double)(population_size(sorted) - 1));
-  size_t below = (size_t)place;
-  double part = place - (double)below;
+static ALWAYS_INLINED Value interpolated(const Population *sorted, size_t below, double part) {
   double low = population_real_at(sorted, below);
-  double high = part > 0 ? population_real_at(sorted, below + 1) : low;
+  double high = population_real_at(sorted, below + (part > 0));
   if (low == high)
     return real_value(low);
   double gap = high - low;
@@ -61,9 +58,20 @@ static Value percentile_cont_of(const Population *sorted, double fraction) {
   return isnan(between) ? null_value() : real_value(between);
 }
 
+static Value percentile_cont_of(const Population *sorted, double fraction) {
+  double place = rounded_product(fraction, (double)(population_size(sorted) - 1));
+  size_t below = (size_t)place;
+  return interpolated(sorted, below, place - (double)below);
+}
+
+static ALWAYS_INLINED Value middle_of(const Population *sorted) {
+  size_t last = population_size(sorted) - 1;
+  return interpolated(sorted, last / 2, last % 2 ? 0.5 : 0);
+}
+
 static Value median_of(const Population *sorted, double fraction) {
   (void)fraction;
-  return percentile_cont_of(sorted, 0.5);
+  return middle_of(sorted);
 }
 
 /* ---- Results ---- */
@@ -77,7 +85,8 @@ static void result_of_no_values(sqlite3_context *context) {
     sqlite3_result_int(context, 0);
 }
 
-static int result_for_each_fraction(sqlite3_context *context, StatisticGroup *sorted) {
+static NEVER_INLINED int result_for_each_fraction(sqlite3_context *context,
+                                                  StatisticGroup *sorted) {
   Call *call = &sorted->group.call;
   const FractionList *fractions = sorted->fractions.list;
   List list = {.values.keeps_types = true};
@@ -91,11 +100,13 @@ static int result_for_each_fraction(sqlite3_context *context, StatisticGroup *so
   return rc;
 }
 
-static int result_statistic(sqlite3_context *context, StatisticGroup *sorted) {
+static ALWAYS_INLINED int result_statistic(sqlite3_context *context, StatisticGroup *sorted) {
   if (population_size(&sorted->population) == 0)
     result_of_no_values(context);
   else if (sorted->fractions.list)
     return result_for_each_fraction(context, sorted);
+  else if (sorted->statistic->of == median_of) /* which a window asks for at each row */
+    result_value(context, middle_of(&sorted->population));
   else
     result_value(context, sorted->statistic->of(&sorted->population, sorted->fractions.only));
   return SQLITE_OK;
@@ -115,7 +126,7 @@ static int read_row_value(StatisticGroup *state, sqlite3_value *argument, Value 
   return rc == SQLITE_OK ? idemp_window_read(group, state->window_reader, value) : rc;
 }
 
-static int add_row(StatisticGroup *state, int argc, sqlite3_value **argv) {
+static NEVER_INLINED int add_row(StatisticGroup *state, int argc, sqlite3_value **argv) {
   Group *group = &state->group;
   Value value;
   int rc = argc == 2 ? idemp_fractions_read(group, &state->fractions, argv[1]) : SQLITE_OK;
@@ -123,13 +134,8 @@ static int add_row(StatisticGroup *state, int argc, sqlite3_value **argv) {
     rc = read_row_value(state, argv[0], &value);
   if (rc != SQLITE_OK || value.type == SQLITE_NULL)
     return rc;
-  int64_t key = 0;
-  if (!state->reader.holds_text && is_plain(&state->population.column, value, &key)) {
-    put_key(&state->population.column.keys, key);
-    return SQLITE_OK;
-  }
   if (!state->reader.holds_text || state->population.frame)
-    return idemp_population_add(&group->call, &state->population, value);
+    return add_to_population(&group->call, &state->population, value);
   Column *column;
   rc = idemp_population_column(&group->call, &state->population, &column);
   return rc == SQLITE_OK ? idemp_group_hold(group, &state->reader, column, value) : rc;
@@ -146,6 +152,31 @@ static int settle_text(StatisticGroup *state, bool is_window) {
   return rc;
 }
 
+/* False unless the argument is a stored number, and no text has made the reader wary. */
+static ALWAYS_INLINED bool fetch_plain_number(const StatisticGroup *state, sqlite3_value *argument,
+                                              Value *number) {
+  int type = sqlite3_value_type(argument);
+  if (UNLIKELY(state->reader.holds_text || state->reader.is_doubtful))
+    return false;
+  if (type == SQLITE_INTEGER)
+    *number = integer_value(sqlite3_value_int64(argument));
+  else if (type == SQLITE_FLOAT)
+    *number = real_value(sqlite3_value_double(argument));
+  return type == SQLITE_INTEGER || type == SQLITE_FLOAT;
+}
+
+static ALWAYS_INLINED int add_plain_number(StatisticGroup *state, Value number) {
+  Column *column = &state->population.column;
+  int64_t key = 0;
+  if (!state->population.frame && is_plain(column, number, &key)) {
+    put_key(&column->keys, key);
+    return SQLITE_OK;
+  }
+  number = as_whole(number);
+  note_plain_number(&state->group, &state->reader, number);
+  return add_to_population(&state->group.call, &state->population, number);
+}
+
 /* ---- Callbacks ---- */
 
 static inline StatisticGroup *begin_statistic_step(sqlite3_context *context) {
@@ -159,23 +190,22 @@ static void statistic_step(sqlite3_context *context, int argc, sqlite3_value **a
   StatisticGroup *state = begin_statistic_step(context);
   if (!state)
     return;
-  Column *column = &state->population.column;
-  int64_t key = 0;
-  if (column->keys.count > 0 && !state->reader.is_doubtful &&
-      fetch_plain_key(column, argv[0], &key) &&
-      (argc == 1 || repeats_fractions(&state->fractions, argv[1])))
-    put_key(&column->keys, key);
-  else
-    end_step(context, &state->group, add_row(state, argc, argv));
+  Value number;
+  bool is_plain_row = fetch_plain_number(state, argv[0], &number) &&
+                      (argc == 1 || repeats_fractions(&state->fractions, argv[1]));
+  end_step(context, &state->group,
+           is_plain_row ? add_plain_number(state, number) : add_row(state, argc, argv));
 }
 
-static int become_window(StatisticGroup *state) {
-  if (state->population.frame)
-    return SQLITE_OK;
+static NEVER_INLINED int begin_window(StatisticGroup *state) {
   int rc = settle_text(state, true);
   return rc == SQLITE_OK ? idemp_population_frame(&state->group.call, &state->population,
                                                   state->statistic->tracking)
                          : rc;
+}
+
+static inline int become_window(StatisticGroup *state) {
+  return UNLIKELY(!state->population.frame) ? begin_window(state) : SQLITE_OK;
 }
 
 /* A FILTER that varies can take a row out of a group that no row entered. */
@@ -186,10 +216,12 @@ static void statistic_inverse(sqlite3_context *context, int argc, sqlite3_value 
     return;
   Value value;
   int rc = become_window(state);
-  if (rc == SQLITE_OK)
+  if (rc == SQLITE_OK && fetch_plain_number(state, argv[0], &value))
+    value = as_whole(value);
+  else if (rc == SQLITE_OK)
     rc = read_row_value(state, argv[0], &value);
   if (rc == SQLITE_OK && value.type != SQLITE_NULL)
-    rc = idemp_frame_remove(&state->group.call, state->population.frame, value);
+    rc = remove_from_frame(&state->group.call, state->population.frame, value);
   end_step(context, &state->group, rc);
 }
 
@@ -211,12 +243,13 @@ static void statistic_final(sqlite3_context *context) {
   }
   Call *call = &state->group.call;
   if (should_finish(context, &state->group)) {
-    int rc = settle_text(state, false);
-    if (rc == SQLITE_OK)
+    int rc = state->reader.holds_text ? settle_text(state, false) : SQLITE_OK;
+    if (rc == SQLITE_OK && !state->population.only.type)
       rc = idemp_population_sort(call, &state->population);
     end_call(context, call, rc == SQLITE_OK ? result_statistic(context, state) : rc);
   }
-  idemp_population_free(&state->population);
+  if (!state->population.only.type)
+    idemp_population_free(&state->population);
   if (state->window_reader)
     idemp_window_reader_free(state->window_reader);
   if (state->fractions.list)
