@@ -3,8 +3,8 @@
 
 typedef struct {
   Result result;
-  Column values;
-  Keys starts; /* for idemp_counts: where each distinct value begins */
+  Column values; /* sorted; but cells stay where they are, and the result has their order */
+  Keys starts;   /* for idemp_counts: where each distinct value begins */
 } Sorted;
 
 enum { SORT_POS, SORT_VALUE, SORT_COLUMNS };
@@ -18,7 +18,10 @@ static int compute_sort(Call *call, const Demand *demand, Result *result) {
   if (rc == SQLITE_OK) {
     result->omissions = take_omissions(rows);
     sorted->values = take_column(&rows->terms[0]);
-    rc = idemp_column_sort(call, &sorted->values, rows->order.terms[0].direction);
+    Direction direction = rows->order.terms[0].direction;
+    rc = sorted->values.form == CELL_KEYS
+             ? idemp_column_order(call, &sorted->values, direction, &result->order)
+             : idemp_column_sort(call, &sorted->values, direction);
   }
   idemp_rows_free(rows);
   result->count = sorted->values.keys.count;
@@ -30,9 +33,13 @@ static void release_sorted(Result *result) {
   idemp_keys_free(&((Sorted *)result)->starts);
 }
 
+static inline Value sorted_value(const Result *result, size_t place) {
+  const Column *values = &((const Sorted *)result)->values;
+  return result->order ? value_in_order(values, result->order, place) : value_at(values, place);
+}
+
 static Value sort_cell(const Result *result, int column, size_t place) {
-  return column == SORT_POS ? count_value(place + 1)
-                            : value_at(&((const Sorted *)result)->values, place);
+  return column == SORT_POS ? count_value(place + 1) : sorted_value(result, place);
 }
 
 const TableFunction idemp_sort_function = {
@@ -52,13 +59,10 @@ const TableFunction idemp_sort_function = {
 static int compute_counts(Call *call, const Demand *demand, Result *result) {
   Sorted *sorted = (Sorted *)result;
   int rc = compute_sort(call, demand, result);
-  const Column *values = &sorted->values;
-  for (size_t place = 0, steps = 0; place < values->keys.count && rc == SQLITE_OK; place++) {
-    if (starts_class(values, place))
+  for (size_t place = 0; place < result->count && rc == SQLITE_OK; place++)
+    if (result->order ? begins_class(result->order[place])
+                      : starts_run(&sorted->values.keys, place))
       rc = append_key(call, &sorted->starts, (int64_t)place);
-    if (rc == SQLITE_OK && values->form == CELL_KEYS)
-      rc = poll_after_value(call, &steps, value_at(values, place));
-  }
   result->count = sorted->starts.count;
   return rc;
 }
@@ -69,7 +73,7 @@ static Value counts_cell(const Result *result, int column, size_t place) {
   const Sorted *sorted = (const Sorted *)result;
   size_t start = (size_t)key_at(&sorted->starts, place);
   if (column == COUNTS_VALUE)
-    return value_at(&sorted->values, start);
+    return sorted_value(result, start);
   bool is_last = place + 1 == result->count;
   return count_value(
       (is_last ? sorted->values.keys.count : (size_t)key_at(&sorted->starts, place + 1)) - start);

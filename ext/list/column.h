@@ -51,13 +51,6 @@ static inline Value value_at(const Column *column, size_t row) {
                                    : idemp_cell_at(column, row);
 }
 
-/* Whether a row of a sorted column differs from the one before. */
-static inline bool starts_class(const Column *column, size_t row) {
-  if (column->form != CELL_KEYS || row == 0)
-    return starts_run(&column->keys, row);
-  return compare_values(value_at(column, row - 1), value_at(column, row), column->collation) != 0;
-}
-
 /* Only a cell can hold -0.0 and have it tie with 0.0. */
 static inline bool has_real_key(Value value) {
   return value.type == SQLITE_FLOAT && key_of_real(value.real) != key_of_real(-0.0);

@@ -13,7 +13,7 @@ static inline uint64_t load_le(const unsigned char *bytes, size_t width) {
   return word;
 }
 
-/* NumeralKind out, which compilers turn into one load. */
+/* Written out, which compilers turn into one load. */
 static inline uint64_t load_le64(const unsigned char *b) {
   return (uint64_t)b[0] | (uint64_t)b[1] << 8 | (uint64_t)b[2] << 16 | (uint64_t)b[3] << 24 |
          (uint64_t)b[4] << 32 | (uint64_t)b[5] << 40 | (uint64_t)b[6] << 48 | (uint64_t)b[7] << 56;
