@@ -17,7 +17,9 @@ typedef struct {
 } RowLayout;
 
 typedef struct {
-  Value value;           /* text, or else an INTEGER that is the key */
+  const char *text; /* NULL for a term that has a key */
+  int64_t key;
+  size_t size;
   CellCategory category; /* to count it under; BLANK_CELL for none */
 } PlainTerm;
 
@@ -38,18 +40,19 @@ static ALWAYS_INLINED bool fetch_plain_text(const Intake *intake, int i, sqlite3
                                             PlainTerm *term) {
   const Column *column = &intake->rows->terms[i];
   const TermReader *reader = &intake->readers[i];
+  Value text;
   if (intake->scan.call->encoding != SQLITE_UTF8 || sqlite3_value_type(argument) != SQLITE_TEXT ||
-      !fetch_utf8(argument, &term->value))
+      !fetch_utf8(argument, &text))
     return false;
   bool is_collated = intake->rows->order.terms[i].is_collated;
   if (column->form == TIME_KEYS) {
-    int64_t key = 0;
-    bool is_packed = is_plain_time(column, term->value, &key);
-    *term = (PlainTerm){integer_value(key), is_collated ? BLANK_CELL : ISO_CELL};
-    return is_packed;
+    term->category = is_collated ? BLANK_CELL : ISO_CELL;
+    return is_plain_time(column, text, &term->key);
   }
+  term->text = (const char *)text.bytes;
+  term->size = text.size;
   return is_collated || (reader->has_collation && reader->kind.counts[NUMBER_CELL] == 0 &&
-                         idemp_kind_knows(&reader->kind, term->value, &term->category));
+                         idemp_kind_knows(&reader->kind, text, &term->category));
 }
 
 static ALWAYS_INLINED bool fetch_plain_terms(const Intake *intake, RowLayout layout,
@@ -58,11 +61,11 @@ static ALWAYS_INLINED bool fetch_plain_terms(const Intake *intake, RowLayout lay
   for (int i = 0; i < layout.term_count; i++) {
     const Column *column = &intake->rows->terms[i];
     sqlite3_value *argument = arguments[layout.partition_count + i];
-    terms[i] = (PlainTerm){integer_value(0), BLANK_CELL};
+    terms[i] = (PlainTerm){.category = BLANK_CELL};
     if (UNLIKELY(intake->readers[i].notation != PLAIN_NOTATION) ||
         UNLIKELY(layout.has_text && !holds_numbers(column)
                      ? !fetch_plain_text(intake, i, argument, &terms[i])
-                     : !fetch_plain_key(column, argument, &terms[i].value.integer)))
+                     : !fetch_plain_key(column, argument, &terms[i].key)))
       return false;
   }
   return true;
@@ -97,10 +100,10 @@ static ALWAYS_INLINED int fetch_group(Intake *intake, RowLayout layout, sqlite3_
                   group);
 }
 
-static ALWAYS_INLINED bool omit_plain_row(Rows *rows, uint32_t group, Value first) {
-  return first.type == SQLITE_INTEGER
-             ? omit_key(rows, group, first.integer)
-             : has_cutoff(rows, group) && idemp_omit_value(rows, group, first);
+static ALWAYS_INLINED bool omit_plain_row(Rows *rows, uint32_t group, const PlainTerm *first) {
+  return first->text ? has_cutoff(rows, group) &&
+                           idemp_omit_value(rows, group, text_value(first->text, first->size))
+                     : omit_key(rows, group, first->key);
 }
 
 static ALWAYS_INLINED int take_plain_row(Scan *scan, sqlite3_value **arguments, RowLayout layout) {
@@ -115,13 +118,14 @@ static ALWAYS_INLINED int take_plain_row(Scan *scan, sqlite3_value **arguments, 
   count_cells(intake, layout, terms);
   uint32_t group;
   int rc = fetch_group(intake, layout, arguments, &group);
-  if (rc != SQLITE_OK || omit_plain_row(rows, group, terms[0].value))
+  if (rc != SQLITE_OK || omit_plain_row(rows, group, terms))
     return rc;
   for (int i = 0; i < layout.term_count && rc == SQLITE_OK; i++) {
-    if (terms[i].value.type == SQLITE_INTEGER)
-      put_key(&rows->terms[i].keys, terms[i].value.integer);
+    if (terms[i].text)
+      rc = idemp_column_append_cell(scan->call, &rows->terms[i],
+                                    text_value(terms[i].text, terms[i].size));
     else
-      rc = idemp_column_append_cell(scan->call, &rows->terms[i], terms[i].value);
+      put_key(&rows->terms[i].keys, terms[i].key);
   }
   if (rc == SQLITE_OK && layout.has_id)
     rc = append_id(scan->call, &rows->ids, sqlite3_value_int64(*id));
@@ -135,7 +139,7 @@ static ALWAYS_INLINED int screen_row(Scan *scan, sqlite3_value **arguments, RowL
     return SQLITE_OK;
   uint32_t group;
   int rc = fetch_group(intake, layout, arguments, &group);
-  if (rc != SQLITE_OK || !omit_plain_row(intake->rows, group, terms[0].value))
+  if (rc != SQLITE_OK || !omit_plain_row(intake->rows, group, terms))
     return rc;
   count_cells(intake, layout, terms);
   return ROW_OMITTED;
@@ -188,7 +192,7 @@ static int take_lone_term(Scan *scan, sqlite3_value **arguments) {
 static int screen_lone_term(Scan *scan, sqlite3_value **arguments) {
   if (!scan->rule.type && reads_numbers(scan))
     lay_down_rule((Intake *)scan);
-  return screen_any_row(scan, arguments);
+  return screen_row(scan, arguments, (RowLayout){.term_count = 1, .has_text = true});
 }
 
 /* ---- For one term under one partition: a copy for numbers, in which no loop is left ---- */
