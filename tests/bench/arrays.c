@@ -158,7 +158,7 @@ static void race_on(Shape shape, size_t n, int rounds, double *peak_bytes) {
   printf("| %s | %zu |", shape_names[shape], 8 * input.width);
   for (size_t i = 0; i < CONTENDERS; i++) {
     if (runs[i].count > 0)
-      printf(" %.1f", median_run(&runs[i]).seconds * 1e9 / (double)(input.arrays * n));
+      printf(" %.2f", median_run(&runs[i]).seconds * 1e9 / (double)(input.arrays * n));
     printf(" |");
   }
   putchar('\n');

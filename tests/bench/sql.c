@@ -66,6 +66,7 @@ static const Entry entries[] = {
     {"sort-prices", SORT, &prices, "prices"},
     {"rank-prices", RANK, &prices, "prices"},
     {"rank-times", RANK, &times, "ISO timestamps"},
+    {"top-10-times", TOP_TEN, &times, "ISO timestamps"},
     {"top-3", TOP_THREE, &teams, "300 text groups"},
     {"two-keys", TWO_KEYS, &points, "points, names"},
     {"left-join", NAMES_BY_ROW, &named, NULL},
