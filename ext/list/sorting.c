@@ -7,7 +7,9 @@
 enum { PREFIXES_MIN_BYTES = 8 << 20 };
 
 /* For fewer rows, an order's own memory costs little, and lets dense keys be counted. */
-enum { IN_PLACE_MIN_ROWS = 1 << 17 };
+#ifndef IDEMP_IN_PLACE_MIN_ROWS
+#define IDEMP_IN_PLACE_MIN_ROWS 131072
+#endif
 
 /* A Sorter with scratch from SQLite, which stops when its call is interrupted. */
 typedef struct {
@@ -165,10 +167,12 @@ int idemp_column_order(Call *call, const Column *column, Direction direction, in
 static int order_in_place(Call *call, Column *column, Direction direction, int64_t **order) {
   Keys *keys = &column->keys;
   void *data = sqlite3_realloc64(keys->data, (sqlite3_uint64)keys->count * sizeof(int64_t));
-  if (data)
-    keys->data = data;
+  if (!data)
+    return SQLITE_NOMEM;
+  keys->data = data;
+  keys->capacity = keys->count;
   CallSorter sorting;
-  if (!data || begin_sorting(&sorting, call, keys->count) != SQLITE_OK)
+  if (begin_sorting(&sorting, call, keys->count) != SQLITE_OK)
     return SQLITE_NOMEM;
   if (idemp_order_in_place(&sorting.sorter, rank_key_of(column, direction.descending),
                            null_key_of(keys, direction), keys->data, keys->count)) {
@@ -179,13 +183,10 @@ static int order_in_place(Call *call, Column *column, Direction direction, int64
 }
 
 int idemp_column_into_order(Call *call, Column *column, Direction direction, int64_t **order) {
-  bool is_in_place = false;
-  int rc = SQLITE_OK;
-  if (!*order && column->form != CELL_KEYS && column->keys.count >= IN_PLACE_MIN_ROWS) {
-    rc = order_in_place(call, column, direction, order);
-    is_in_place = *order != NULL;
-  }
-  if (rc == SQLITE_OK && !is_in_place)
+  bool tries_in_place =
+      !*order && column->form != CELL_KEYS && column->keys.count >= IDEMP_IN_PLACE_MIN_ROWS;
+  int rc = tries_in_place ? order_in_place(call, column, direction, order) : SQLITE_OK;
+  if (rc == SQLITE_OK && !(tries_in_place && *order))
     rc = idemp_column_order(call, column, direction, order);
   idemp_column_free(column);
   return rc;

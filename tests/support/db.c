@@ -49,6 +49,13 @@ void run(sqlite3 *db, const char *statements) {
     FAIL("%s\n  failed: %s", statements, sqlite3_errmsg(db));
 }
 
+sqlite3_int64 bytes_allocated_by(sqlite3 *db, const char *statements) {
+  sqlite3_int64 before = sqlite3_memory_used();
+  sqlite3_memory_highwater(1);
+  run(db, statements);
+  return sqlite3_memory_highwater(0) - before;
+}
+
 sqlite3_stmt *prepare(sqlite3 *db, const char *query) {
   sqlite3_stmt *statement = NULL;
   if (sqlite3_prepare_v2(db, query, -1, &statement, NULL) != SQLITE_OK)

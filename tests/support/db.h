@@ -20,6 +20,9 @@ const char *sql(const char *format, ...);
 /* Runs statements that must succeed. */
 void run(sqlite3 *db, const char *statements);
 
+/* Runs them, and gives the most that they held at once, as SQLite's allocator counts it. */
+sqlite3_int64 bytes_allocated_by(sqlite3 *db, const char *statements);
+
 sqlite3_stmt *prepare(sqlite3 *db, const char *query);
 
 /* Creates t(x) anew with these keys. Every `null_every`-th is NULL instead, unless that is 0. */

@@ -5,10 +5,16 @@
 #include <string.h>
 
 static int note_statement(unsigned event, void *context, void *statement, void *unused) {
-  (void)event, (void)unused;
+  (void)unused;
   Paths *paths = context;
   const char *text = sqlite3_sql(statement);
-  paths->scans += sqlite3_strglob("SELECT _idemp_scan(*", text) == 0;
+  bool is_scan = sqlite3_strglob("SELECT _idemp_scan(*", text) == 0;
+  if (event == SQLITE_TRACE_PROFILE) {
+    paths->scan_steps += is_scan ? sqlite3_stmt_status(statement, SQLITE_STMTSTATUS_VM_STEP, 1) : 0;
+    return 0;
+  }
+  paths->scans += is_scan;
+  paths->screens += is_scan && strstr(text, "_idemp_omit(");
   paths->scans_with_ids += sqlite3_strglob("SELECT _idemp_scan(*\"rowid\")*", text) == 0;
   paths->index_ranges += sqlite3_strglob("SELECT * LIMIT +[?]3", text) == 0;
   paths->own_row_fetches += sqlite3_strglob("SELECT s.*, [?]1 FROM * = [?]2", text) == 0;
@@ -16,7 +22,8 @@ static int note_statement(unsigned event, void *context, void *statement, void *
 }
 
 void trace_paths(sqlite3 *db, Paths *paths) {
-  CHECK(sqlite3_trace_v2(db, SQLITE_TRACE_STMT, note_statement, paths) == SQLITE_OK);
+  CHECK(sqlite3_trace_v2(db, SQLITE_TRACE_STMT | SQLITE_TRACE_PROFILE, note_statement, paths) ==
+        SQLITE_OK);
 }
 
 Paths paths_of(sqlite3 *db, const char *query) {

@@ -8,8 +8,10 @@
 typedef struct {
   int scans;           /* of a whole table */
   int scans_with_ids;  /* by its rowid; counting for one row's rank can do without */
+  int screens;         /* that drop the rows past a top before SQLite has read all of them */
   int index_ranges;    /* of a top */
   int own_row_fetches; /* that begin the counting */
+  int64_t scan_steps;  /* of SQLite's virtual machine, in all the scans */
 } Paths;
 
 /* Adds to *paths from now on. */

@@ -22,16 +22,17 @@ if(NOT CMAKE_CROSSCOMPILING)
   endif()
 endif()
 
-# The same source, in which a few rows reach most limits, and make a deep tree in several batches.
-# Its asserts are on in every build.
+# The same source, in which a few rows reach most limits and thresholds, and make a deep tree in
+# several batches. Its asserts are on in every build.
 idemperm_add_module(idemperm_small)
 target_compile_definitions(idemperm_small PRIVATE IDEMP_MAX_ROWS=1000 IDEMP_MAX_CELL_BYTES=50000
-  IDEMP_NODE_BYTES=64 IDEMP_BATCH_BYTES=500 IDEMP_FULL_LOG_ROWS=600)
+  IDEMP_NODE_BYTES=64 IDEMP_BATCH_BYTES=500 IDEMP_FULL_LOG_ROWS=600 IDEMP_PRUNE_MIN_ROWS=4
+  IDEMP_IN_PLACE_MIN_ROWS=2)
 target_compile_options(idemperm_small PRIVATE -UNDEBUG)
 set_target_properties(idemperm_small PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 file(GLOB ranking_tests RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS ranking_*.c)
 list(TRANSFORM ranking_tests REPLACE "\\.c$" "")
-foreach(name limits ${ranking_tests})
+foreach(name differential limits ${ranking_tests})
   add_dependencies(test_${name} idemperm_small)
   target_compile_definitions(test_${name} PRIVATE SMALL_MODULE_PATH="$<TARGET_FILE:idemperm_small>")
 endforeach()

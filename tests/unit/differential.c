@@ -4,6 +4,8 @@
  * Those queries run on a twin of the databases. On the same connection, they would be the ones to
  * notice a schema change, and would take locks that the calls must do without.
  *
+ * Even seeds load the small module, in which a few rows are pruned, screened and ranked in place.
+ *
  * Usage: test_differential [FIRST_SEED [COUNT]]
  */
 #include "support/paths.h"
@@ -362,7 +364,7 @@ static void create_table(World *world, const Table *table) {
 }
 
 static sqlite3 *open_with(World *world, const char *path) {
-  sqlite3 *db = open_db(":memory:");
+  sqlite3 *db = open_db_with(":memory:", seed % 2 ? MODULE_PATH : SMALL_MODULE_PATH);
   run(db, sql("ATTACH %Q AS aux; PRAGMA aux.synchronous = OFF; PRAGMA aux.journal_mode = MEMORY",
               path));
   sqlite3_create_function(db, "meddle", 1, SQLITE_UTF8, world, meddle, NULL, NULL);
@@ -413,6 +415,7 @@ int main(int argc, char **argv) {
     test_seed(path);
   /* An older SQLite does not tell that an id is a literal. */
   if (count >= DEFAULT_SEEDS)
-    CHECK(paths.index_ranges > 0 && (counted_ranks > 0 || sqlite3_libversion_number() < 3038000));
+    CHECK(paths.index_ranges > 0 && paths.screens > 0 &&
+          (counted_ranks > 0 || sqlite3_libversion_number() < 3038000));
   return 0;
 }

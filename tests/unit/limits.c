@@ -84,15 +84,6 @@ static void test_heap_limit(void) {
   close_db(db);
 }
 
-static sqlite3_int64 bytes_allocated_by(sqlite3 *db, const char *query) {
-  sqlite3_int64 before = sqlite3_memory_used();
-  sqlite3_memory_highwater(1);
-  char *rows = NULL;
-  try_query(db, query, &rows);
-  free(rows);
-  return sqlite3_memory_highwater(0) - before;
-}
-
 /*
  * As SQLite's allocator counts them: a key buffer has up to an eighth to spare, and 1 MiB is
  * scratch.
@@ -124,7 +115,10 @@ static void test_bytes_a_row(void) {
   /* This header claims 200 million rows. */
   const char *forged =
       "SELECT * FROM idemp_sort(x'49444D500100010000C2EB0B00000000000000000000000000000000')";
-  CHECK(bytes_allocated_by(db, forged) < 100000);
+  sqlite3_int64 before = sqlite3_memory_used();
+  sqlite3_memory_highwater(1);
+  CHECK(sqlite3_exec(db, forged, NULL, NULL, NULL) != SQLITE_OK);
+  CHECK(sqlite3_memory_highwater(0) - before < 100000);
   expect_error(db, forged, SQLITE_ERROR, "it has 28 bytes where its header calls for 200000028");
   close_db(db);
 }

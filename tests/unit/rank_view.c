@@ -320,13 +320,6 @@ static int count_scan(unsigned event, void *context, void *statement, void *text
   return 0;
 }
 
-static sqlite3_int64 bytes_allocated_by(sqlite3 *db, const char *query) {
-  sqlite3_int64 before = sqlite3_memory_used();
-  sqlite3_memory_highwater(1);
-  run(db, query);
-  return sqlite3_memory_highwater(0) - before;
-}
-
 static void test_cost(void) {
   enum { ROWS = 200000, MIB = 1 << 20 };
   sqlite3 *db = open_db(":memory:");

@@ -106,13 +106,6 @@ static void test_refusals(sqlite3 *db) {
   }
 }
 
-static sqlite3_int64 peak_bytes(sqlite3 *db, const char *query) {
-  sqlite3_int64 before = sqlite3_memory_used();
-  sqlite3_memory_highwater(1);
-  run(db, query);
-  return sqlite3_memory_highwater(0) - before;
-}
-
 /* Rising keys are the worst order, and equal ones tie with the last row of the top. */
 static void test_memory_does_not_grow(sqlite3 *db) {
   static const char *const orders[] = {"x DESC", "same", "name DESC",
@@ -125,7 +118,7 @@ static void test_memory_does_not_grow(sqlite3 *db) {
             "i %% 9 AS g FROM s",
             large ? 100000 : 10000));
     for (size_t i = 0; i < COUNT_OF(orders); i++)
-      peaks[large][i] = peak_bytes(
+      peaks[large][i] = bytes_allocated_by(
           db, sql("SELECT * FROM idemp_rank('n', %Q) WHERE row_number <= 10", orders[i]));
   }
   for (size_t i = 0; i < COUNT_OF(orders); i++)

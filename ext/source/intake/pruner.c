@@ -2,11 +2,12 @@
 
 #include <assert.h>
 
-enum {
-  /* This many rows sort within the cache, and outweigh the allocations that a pruning makes. */
-  PRUNE_MIN_ROWS = 2048,
-  PRUNE_GROWTH = 4,
-};
+/* This many rows sort within the cache, and outweigh the allocations that a pruning makes. */
+#ifndef IDEMP_PRUNE_MIN_ROWS
+#define IDEMP_PRUNE_MIN_ROWS 2048
+#endif
+
+enum { PRUNE_GROWTH = 4 };
 
 /* Where a partition lies in the order of the rows. */
 typedef struct {
@@ -95,7 +96,7 @@ static int cut_to_top(Call *call, Top top, Rows *rows, size_t partition_count) {
 }
 
 Pruner idemp_pruner(Top top) {
-  return (Pruner){top, top.unit == ALL_ROWS ? SIZE_MAX : PRUNE_MIN_ROWS};
+  return (Pruner){top, top.unit == ALL_ROWS ? SIZE_MAX : IDEMP_PRUNE_MIN_ROWS};
 }
 
 void idemp_find_top_keys(const Rows *rows, Omission *omission) {
@@ -150,9 +151,9 @@ int idemp_prune(Call *call, Pruner *pruner, Rows *rows, size_t partition_count) 
     rc = cut_to_top(call, pruner->top, rows, partition_count);
     next = (uint64_t)PRUNE_GROWTH * rows->terms[0].keys.count;
   }
-  pruner->next_count = next < PRUNE_MIN_ROWS   ? PRUNE_MIN_ROWS
-                       : next > IDEMP_MAX_ROWS ? SIZE_MAX
-                                               : (size_t)next;
+  pruner->next_count = next < IDEMP_PRUNE_MIN_ROWS ? IDEMP_PRUNE_MIN_ROWS
+                       : next > IDEMP_MAX_ROWS     ? SIZE_MAX
+                                                   : (size_t)next;
   return rc;
 }
 
