@@ -75,32 +75,21 @@ int idemp_choose_group_index(Call *call, RankedTable *table, const Layout *layou
 
 /* ---- When there is none ---- */
 
-static void append_part(sqlite3_str *sql, const char *prefix, const char *name, bool *failed) {
-  char *written = idemp_sql_name(name);
-  *failed |= !written;
-  sqlite3_str_appendf(sql, "%s%s", prefix, written);
-  sqlite3_free(written);
-}
-
 /* It covers the totals and the condition too, so that a group is read from the index alone. */
 static char *index_columns(const RankedTable *table, const Order *order) {
-  bool failed = false;
   bool is_listed[MAX_RANKED_COLUMNS] = {false};
   sqlite3_str *sql = sqlite3_str_new(NULL);
   for (int i = 0; i < order->grouping_count; i++) {
     const GroupColumn *each = &order->group_columns[i];
-    append_part(sql, i ? ", " : "", table->relation.columns[each->column], &failed);
+    idemp_append_name(sql, i ? ", " : "", table->relation.columns[each->column]);
     if (each->is_collated)
       sqlite3_str_appendf(sql, " COLLATE %s", each->collation);
     is_listed[input_number(table, each->column)] = true;
   }
   for (int i = 0; i < table->ranked_count; i++)
     if (!is_listed[i] && table->ranked[i] != table->rowid_alias)
-      append_part(sql, ", ", ranked_name(table, i), &failed);
-  char *text = sqlite3_str_finish(sql);
-  if (failed)
-    sqlite3_free(text);
-  return failed ? NULL : text;
+      idemp_append_name(sql, ", ", ranked_name(table, i));
+  return sqlite3_str_finish(sql);
 }
 
 int idemp_refuse_without_index(Call *call, const RankedTable *table, const Layout *layout,

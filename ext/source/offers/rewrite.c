@@ -6,18 +6,19 @@
 #include "source/order/order.h"
 #include "source/scan/totals.h"
 
-char *idemp_sql_name(const char *name) {
+static const char *format_of_name(const char *name) {
   bool is_plain = *name && !is_digit(*name) && sqlite3_strglob("*[^A-Za-z0-9_]*", name) != 0 &&
                   !sqlite3_keyword_check(name, (int)strlen(name));
-  return sqlite3_mprintf(is_plain ? "%s" : "\"%w\"", name);
+  return is_plain ? "%s" : "\"%w\"";
 }
 
-/* A name that could not be allocated fails the whole string, as any other append would. */
-static void append_name(sqlite3_str *sql, const char *name, bool *failed) {
-  char *written = idemp_sql_name(name);
-  *failed |= !written;
-  sqlite3_str_appendf(sql, "%s", written);
-  sqlite3_free(written);
+char *idemp_sql_name(const char *name) {
+  return sqlite3_mprintf(format_of_name(name), name);
+}
+
+void idemp_append_name(sqlite3_str *sql, const char *prefix, const char *name) {
+  sqlite3_str_appendall(sql, prefix);
+  sqlite3_str_appendf(sql, format_of_name(name), name);
 }
 
 static char *finish_rewrite(sqlite3_str *sql, bool failed) {
@@ -52,7 +53,7 @@ const char *idemp_source_name(Reading reading, int column) {
   return source_of(reading)->columns[source_column(reading, column)];
 }
 
-static void append_order_column(sqlite3_str *sql, Reading reading, int column, bool *failed) {
+static void append_order_column(sqlite3_str *sql, Reading reading, int column) {
   const GroupColumn *groups = reading.order->group_columns;
   Aggregate aggregate = groups ? groups[column].aggregate : GROUPED_BY;
   if (aggregate != GROUPED_BY)
@@ -60,17 +61,17 @@ static void append_order_column(sqlite3_str *sql, Reading reading, int column, b
   if (aggregate == COUNT_ROWS)
     sqlite3_str_appendall(sql, "*");
   else
-    append_name(sql, idemp_source_name(reading, column), failed);
+    idemp_append_name(sql, "", idemp_source_name(reading, column));
   if (aggregate != GROUPED_BY && groups[column].is_collated)
     sqlite3_str_appendf(sql, " COLLATE %s", groups[column].collation);
   sqlite3_str_appendall(sql, aggregate == GROUPED_BY ? "" : ")");
 }
 
-static void append_grouping(sqlite3_str *sql, Reading reading, bool *failed) {
+static void append_grouping(sqlite3_str *sql, Reading reading) {
   for (int i = 0; i < reading.order->grouping_count; i++) {
     const GroupColumn *column = &reading.order->group_columns[i];
     sqlite3_str_appendall(sql, i ? ", " : "GROUP BY ");
-    append_order_column(sql, reading, i, failed);
+    append_order_column(sql, reading, i);
     if (column->is_collated)
       sqlite3_str_appendf(sql, " COLLATE %s", column->collation);
   }
@@ -78,7 +79,7 @@ static void append_grouping(sqlite3_str *sql, Reading reading, bool *failed) {
 }
 
 /* Packed rows lose a column's own collation, so their order must spell it out. */
-static void append_terms(sqlite3_str *sql, Reading reading, bool is_packed, bool *failed) {
+static void append_terms(sqlite3_str *sql, Reading reading, bool is_packed) {
   static const char *const null_rules[] = {" NULLS FIRST", " NULLS LAST", " IGNORE NULLS"};
   const Order *order = reading.order;
   for (int i = 0; i < order->partition_count + order->term_count; i++) {
@@ -88,7 +89,7 @@ static void append_terms(sqlite3_str *sql, Reading reading, bool is_packed, bool
       sqlite3_str_appendall(sql, i ? ", " : "PARTITION BY ");
     else if (sqlite3_str_length(sql) > 0)
       sqlite3_str_appendall(sql, i ? " ORDER BY " : "ORDER BY ");
-    append_order_column(sql, reading, term->column, failed);
+    append_order_column(sql, reading, term->column);
     if (term->is_collated || (is_packed && term->collation != COLLATE_BINARY))
       sqlite3_str_appendf(sql, " COLLATE %s", idemp_collation_name(term->collation));
     sqlite3_str_appendall(sql, direction.descending ? " DESC" : "");
@@ -98,13 +99,12 @@ static void append_terms(sqlite3_str *sql, Reading reading, bool is_packed, bool
 }
 
 char *idemp_order_text(Reading reading) {
-  bool failed = false;
   sqlite3_str *order = sqlite3_str_new(NULL);
   if (reading.order->condition)
     sqlite3_str_appendf(order, "WHERE %s ", reading.order->condition->text);
-  append_grouping(order, reading, &failed);
-  append_terms(order, reading, false, &failed);
-  return finish_rewrite(order, failed);
+  append_grouping(order, reading);
+  append_terms(order, reading, false);
+  return sqlite3_str_finish(order);
 }
 
 /* ---- Calls ---- */
@@ -164,27 +164,26 @@ static const char *expression_for(Reading reading, char *const *expressions, int
 
 static char *rewrite_as_view(Reading reading, char *const *expressions) {
   const Relation *relation = source_of(reading);
-  bool failed = false;
   sqlite3_str *sql = sqlite3_str_new(NULL);
   sqlite3_str_appendall(sql, "CREATE VIEW ");
-  append_name(sql, relation->view_schema, &failed);
+  idemp_append_name(sql, "", relation->view_schema);
   sqlite3_str_appendf(sql, ".\"%w_to_rank\" AS SELECT ", relation->name);
   for (int i = 0; i < relation->declared_count; i++) {
     const char *expression = expression_for(reading, expressions, i);
     sqlite3_str_appendf(sql, "%s%s%s", i ? ", " : "", expression, expression ? " AS " : "");
-    append_name(sql, relation->columns[i], &failed);
+    idemp_append_name(sql, "", relation->columns[i]);
   }
   sqlite3_str_appendall(sql, " FROM ");
   /* A stored view that names its own schema cannot be attached under another name. */
   if (sqlite3_stricmp(relation->schema, relation->view_schema) != 0) {
-    append_name(sql, relation->schema, &failed);
+    idemp_append_name(sql, "", relation->schema);
     sqlite3_str_appendall(sql, ".");
   }
-  append_name(sql, relation->name, &failed);
+  idemp_append_name(sql, "", relation->name);
   char *order = idemp_order_text(reading);
   sqlite3_str_appendf(sql, "; then rank that view by %Q", order);
   sqlite3_free(order);
-  return finish_rewrite(sql, failed || !order);
+  return finish_rewrite(sql, !order);
 }
 
 static bool is_named_before(const Order *order, int count, int column) {
@@ -194,8 +193,7 @@ static bool is_named_before(const Order *order, int count, int column) {
   return false;
 }
 
-static void append_packed_columns(sqlite3_str *sql, Reading reading, char *const *expressions,
-                                  bool *failed) {
+static void append_packed_columns(sqlite3_str *sql, Reading reading, char *const *expressions) {
   const Order *order = reading.order;
   for (int i = 0; i < order->partition_count + order->term_count; i++) {
     int column = order_term_at(order, i)->column;
@@ -206,7 +204,7 @@ static void append_packed_columns(sqlite3_str *sql, Reading reading, char *const
     sqlite3_str_appendf(sql, "%s%Q, %s", i > 0 || reading.id_column != NO_COLUMN ? ", " : "", name,
                         expression);
     if (!expression)
-      append_name(sql, name, failed);
+      idemp_append_name(sql, "", name);
   }
 }
 
@@ -215,7 +213,6 @@ char *idemp_rewrite_terms(Call *call, Reading reading, char *const *expressions)
   const Order *order = reading.order;
   if (relation->view_schema)
     return rewrite_as_view(reading, expressions);
-  bool failed = false;
   sqlite3_str *sql = sqlite3_str_new(NULL);
   sqlite3_str_appendf(sql, "%s((SELECT idemp_rows(", call->function);
   bool has_ids = reading.id_column != NO_COLUMN;
@@ -223,21 +220,21 @@ char *idemp_rewrite_terms(Call *call, Reading reading, char *const *expressions)
                                       idemp_relation_column(relation, "id"));
   if (has_ids) {
     sqlite3_str_appendall(sql, orders_by_id ? "'idemp_id', " : "'id', ");
-    append_name(sql, relation->columns[reading.id_column], &failed);
+    idemp_append_name(sql, "", relation->columns[reading.id_column]);
   }
-  append_packed_columns(sql, reading, expressions, &failed);
+  append_packed_columns(sql, reading, expressions);
   sqlite3_str_appendall(sql, ") FROM ");
   if (idemp_needs_schema(call, relation)) {
-    append_name(sql, relation->schema, &failed);
+    idemp_append_name(sql, "", relation->schema);
     sqlite3_str_appendall(sql, ".");
   }
-  append_name(sql, relation->name, &failed);
+  idemp_append_name(sql, "", relation->name);
   idemp_filter_append_written(sql, " WHERE ", order->condition);
 
   sqlite3_str *terms = sqlite3_str_new(NULL);
-  append_terms(terms, reading, true, &failed);
+  append_terms(terms, reading, true);
   char *text = sqlite3_str_finish(terms);
   sqlite3_str_appendf(sql, "), %Q%s)", text, has_ids && orders_by_id ? ", 'idemp_id'" : "");
   sqlite3_free(text);
-  return finish_rewrite(sql, failed || !text);
+  return finish_rewrite(sql, !text);
 }

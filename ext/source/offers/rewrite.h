@@ -17,6 +17,7 @@ typedef struct {
 
 /* The column's name as SQL takes it. */
 char *idemp_sql_name(const char *name);
+void idemp_append_name(sqlite3_str *sql, const char *prefix, const char *name);
 
 /* Whether SQL must name its schema in order to find it. */
 bool idemp_needs_schema(Call *call, const Relation *relation);

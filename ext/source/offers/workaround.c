@@ -56,20 +56,13 @@ static int end_offer(Offer *offer) {
   return offer->rc;
 }
 
-static void append_named(Offer *offer, sqlite3_str *sql, const char *prefix, const char *name) {
-  char *written = idemp_sql_name(name);
-  offer->rc = written ? offer->rc : SQLITE_NOMEM;
-  sqlite3_str_appendf(sql, "%s%s", prefix, written);
-  sqlite3_free(written);
-}
-
 static void append_object(Offer *offer, const char *prefix, const char *schema, const char *name) {
   sqlite3_str_appendall(offer->sql, prefix);
   if (schema && strcmp(schema, "temp") == 0) /* a keyword, but needs no quotes */
     sqlite3_str_appendall(offer->sql, schema);
   else if (schema)
-    append_named(offer, offer->sql, "", schema);
-  append_named(offer, offer->sql, schema ? "." : "", name);
+    idemp_append_name(offer->sql, "", schema);
+  idemp_append_name(offer->sql, schema ? "." : "", name);
 }
 
 /* Of a source that is unknown, no column can be looked at. */
@@ -135,7 +128,7 @@ static void append_own_collation(Offer *offer, sqlite3_str *order, const OrderIt
 static void append_total_name(Offer *offer, sqlite3_str *sql, const OrderItem *item) {
   char *name = sqlite3_mprintf("%s%s%s", item->aggregate, *item->name ? "_" : "", item->name);
   offer->rc = name ? offer->rc : SQLITE_NOMEM;
-  append_named(offer, sql, "", name ? name : "");
+  idemp_append_name(sql, "", name ? name : "");
   sqlite3_free(name);
 }
 
@@ -182,7 +175,7 @@ static void append_value_of(Offer *offer, const char *prefix, const OrderItem *i
   if (item->is_expression || !*item->name)
     append_users_sql(offer, prefix, item->sql);
   else
-    append_named(offer, offer->sql, prefix, item->name);
+    idemp_append_name(offer->sql, prefix, item->name);
 }
 
 /* ---- For a ranked view ---- */
@@ -383,7 +376,7 @@ static void append_group_index(Offer *offer, const char *name) {
   const char *separator = "(";
   for (const OrderItem *item = offer->outline.items; item; item = item->next) {
     if (item->clause == IN_GROUP_BY) {
-      append_named(offer, offer->sql, separator, item->name);
+      idemp_append_name(offer->sql, separator, item->name);
       sqlite3_str_appendall(offer->sql, item->suffix);
       separator = ", ";
     }
