@@ -19,20 +19,22 @@ typedef struct {
   Relation *relation;
 } Search;
 
-/* The query lets a row with no rowid through, so that an authorizer that hides the schema is
- * noticed.
- */
+/* The query lets any row with no rowid through, to notice an authorizer that hides the schema. */
 static int note_relation(Call *call, sqlite3_stmt *row, void *context) {
   Relation *relation = context;
+  const char *name;
   const char *type;
   const char *page;
-  int rc = idemp_column_text(call, row, 1, &type);
+  int rc = idemp_column_text(call, row, 0, &name);
+  if (rc == SQLITE_OK)
+    rc = idemp_column_text(call, row, 1, &type);
   if (rc == SQLITE_OK)
     rc = idemp_column_text(call, row, 2, &page);
-  if (rc != SQLITE_OK)
+  bool is_wanted = sqlite3_column_int(row, 3);
+  if (rc != SQLITE_OK || !is_wanted)
     return rc;
   relation->kind = *type == 'v' ? A_VIEW : *page == '0' ? A_VIRTUAL_TABLE : A_TABLE;
-  return idemp_copy_column(call, row, 0, &relation->name);
+  return copy_text(&relation->name, name);
 }
 
 /* The schema table does not list itself. */
@@ -52,9 +54,9 @@ int idemp_look_up_in(Call *call, const char *schema, const char *name, Relation 
   else
     rc = idemp_query(
         call, note_relation, relation,
-        "SELECT name, type, rootpage FROM \"%w\".sqlite_master "
-        "WHERE name = %Q COLLATE NOCASE AND type IN ('table', 'view') OR typeof(rowid) = 'null'",
-        schema, name);
+        "SELECT name, type, rootpage, name = %Q COLLATE NOCASE AND type IN ('table', 'view') "
+        "AS is_wanted FROM \"%w\".sqlite_master WHERE is_wanted OR typeof(rowid) = 'null'",
+        name, schema);
   /* A view in temp may read any database, and its columns are stale until that has been checked. */
   if (rc == SQLITE_OK && is_temp && relation->kind == A_VIEW)
     rc = idemp_query(call, idemp_note_any_row, &(bool){false}, "SELECT 1 FROM temp.\"%w\" LIMIT 0",
