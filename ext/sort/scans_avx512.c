@@ -85,6 +85,7 @@ TARGET static void expand_vectors32(const int32_t *counts, size_t n, int32_t fir
   size_t exact_from = n;
   for (size_t tail = 0; exact_from > 0 && tail < 32;)
     tail += (size_t)-counts[--exact_from];
+  const int32_t *end = keys + key_count;
   bool has_few_a_slot = 2 * key_count <= 3 * n;
   size_t i = 0;
   for (; i + 16 <= exact_from; i += 16) {
@@ -94,7 +95,7 @@ TARGET static void expand_vectors32(const int32_t *counts, size_t n, int32_t fir
                 ? expand_by_compress(sizes, firsts, keys)
                 : expand_by_search(sizes, firsts, keys);
   }
-  expand32_avx512(counts + i, n - i, first + (int32_t)i, keys, key_count);
+  expand32_avx512(counts + i, n - i, first + (int32_t)i, keys, (size_t)(end - keys));
 }
 
 #undef TARGET

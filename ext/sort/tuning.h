@@ -46,8 +46,7 @@ enum {
   PIVOT_BUCKET_BYTES = CACHE_BYTES / 4,
   PIVOT_SAMPLE_KEYS = 15,
 
-  /* Enough for the most keys, with pivots as a sample gives them. It keeps the worst case linear.
-   */
+  /* Enough for the most keys, with pivots from a sample. It keeps the worst case linear. */
   PIVOT_MAX_LEVELS = 24,
 
   /* How far ahead a split asks for its keys. The processor does not foresee its two ends. */

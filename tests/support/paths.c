@@ -50,3 +50,21 @@ void expect_to_survive_no_memory(sqlite3 *db, const char *query) {
   }
   free(expected);
 }
+
+long find_allocation(sqlite3_stmt *query, int size, int nth) {
+  for (int run = 0; run < 2; run++) { /* the first also looks the table up */
+    begin_fault(ALLOCATION, 1000000, false);
+    CHECK(sqlite3_step(query) == SQLITE_ROW && !end_fault());
+    sqlite3_reset(query);
+  }
+  long number = 0;
+  for (int seen = 0; seen < nth; seen += size_of_allocation(number) == size)
+    CHECK(size_of_allocation(++number) > 0);
+  return number;
+}
+
+void expect_to_need_allocation(sqlite3_stmt *query, long number) {
+  begin_fault(ALLOCATION, number, false);
+  CHECK(sqlite3_step(query) == SQLITE_NOMEM && end_fault());
+  sqlite3_reset(query);
+}

@@ -26,4 +26,13 @@ Paths paths_of(sqlite3 *db, const char *query);
  */
 void expect_to_survive_no_memory(sqlite3 *db, const char *query);
 
+/*
+ * The number of the nth allocation of `size` bytes, in a run of a query that has run before. It
+ * needs install_faults.
+ */
+long find_allocation(sqlite3_stmt *query, int size, int nth);
+
+/* The query must give SQLITE_NOMEM when the allocation of this number fails. */
+void expect_to_need_allocation(sqlite3_stmt *query, long number);
+
 #endif

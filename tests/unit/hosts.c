@@ -101,12 +101,14 @@ static void test_interrupts_among_long_texts(void) {
   sqlite3 *db = open_db(":memory:");
   run(db, "CREATE TABLE t AS WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s LIMIT "
           "2000) SELECT 'n' || hex(zeroblob(5000)) || i AS prefixed, "
-          "'n' || i || hex(zeroblob(5000)) AS suffixed FROM s");
+          "'n' || i || hex(zeroblob(5000)) AS suffixed, -i AS falling FROM s");
   sqlite3_trace_v2(db, SQLITE_TRACE_PROFILE, interrupt_after_scan, db);
   expect_error(db, "SELECT * FROM idemp_rank('t', 'prefixed')", SQLITE_INTERRUPT,
                "idemp_rank: interrupted");
-  expect_error(db, "SELECT * FROM idemp_sort('t', 'suffixed')", SQLITE_INTERRUPT,
+  expect_error(db, "SELECT * FROM idemp_sort('t', 'prefixed')", SQLITE_INTERRUPT,
                "idemp_sort: interrupted");
+  expect_error(db, "SELECT * FROM idemp_rank('t', 'suffixed', 'falling')", SQLITE_INTERRUPT,
+               "idemp_rank: interrupted");
   expect_error(db, "SELECT * FROM idemp_rank('t', 'suffixed') ORDER BY value DESC",
                SQLITE_INTERRUPT, "idemp_rank: interrupted");
   close_db(db);
@@ -272,6 +274,9 @@ static void test_an_ignoring_authorizer(void) {
   }
   sqlite3_set_authorizer(db, ignore_by_name, "_idemp_scan");
   expect_error(db, "SELECT * FROM idemp_sort('empty', 'x')", SQLITE_AUTH, "_idemp_scan");
+  /* With the schema's rowids hidden, the table is still the one that was named. */
+  sqlite3_set_authorizer(db, ignore_by_name, "ROWID");
+  expect_rows(db, "SELECT value FROM idemp_sort('t', 'x')", "1 3");
   close_db(db);
 }
 

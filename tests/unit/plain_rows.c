@@ -78,6 +78,24 @@ static void test_zeros(sqlite3 *db) {
               "26");
 }
 
+/* With only NULLs in the top, a first number must still be noted, for a later word to be refused.
+ */
+static void test_a_top_of_nulls(sqlite3 *db) {
+  create_table(db, "CASE WHEN i > 2400 AND i < 2500 THEN i END", "'word'");
+  CHECK(expect_as_packed(db, "x", "WHERE row_number <= 2"));
+  expect_error(db, "SELECT * FROM idemp_sort('t', 'x') WHERE pos <= 2", SQLITE_ERROR,
+               "such as 2401");
+  create_table(db, "CASE WHEN i > 3 AND i <= 2048 THEN date(2451545 + i) END", "20010131");
+  CHECK(expect_as_packed(db, "x", "WHERE rank <= 2"));
+}
+
+static void test_no_compound_selects(sqlite3 *db) {
+  create_table(db, "i", "-1");
+  int limit = sqlite3_limit(db, SQLITE_LIMIT_COMPOUND_SELECT, 1);
+  expect_rows(db, "SELECT id FROM idemp_rank('t', 'x') WHERE rank <= 2", "2500 1");
+  sqlite3_limit(db, SQLITE_LIMIT_COMPOUND_SELECT, limit);
+}
+
 /* A screen that omitted nothing would add over half to SQLite's steps. */
 static void test_screens_are_taken(sqlite3 *db) {
   static const char *const orders[] = {"x", "x DESC, few", "PARTITION BY g ORDER BY x"};
@@ -128,6 +146,8 @@ int main(void) {
   sqlite3 *db = open_db(":memory:");
   test_odd_cells(db);
   test_zeros(db);
+  test_a_top_of_nulls(db);
+  test_no_compound_selects(db);
   test_screens_are_taken(db);
   test_an_authorizer_need_not_allow_the_screen(db);
   test_the_handover(db);

@@ -1,6 +1,7 @@
 /* Unless a query reads the values, a large table's order is written over its first key. */
 #include "support/faults.h"
 #include "support/oracle.h"
+#include "support/paths.h"
 
 /* The fewest that are, which also leave no spare room in their buffer. */
 enum { ROWS = 131072 };
@@ -41,19 +42,8 @@ static void test_partitions(sqlite3 *db) {
 /* The keys' buffer grows to 8 bytes a row, and the sort's scratch is the next allocation. */
 static void test_no_memory(sqlite3 *db) {
   sqlite3_stmt *query = prepare(db, "SELECT max(rank) FROM idemp_rank('t', 'dense')");
-  for (int run = 0; run < 2; run++) { /* the first also looks the table up */
-    begin_fault(ALLOCATION, 1000000, false);
-    CHECK(sqlite3_step(query) == SQLITE_ROW && !end_fault());
-    sqlite3_reset(query);
-  }
-  long growth = 1;
-  while (size_of_allocation(growth) != 8 * ROWS)
-    CHECK(size_of_allocation(growth++) > 0);
-  for (long number = growth; number <= growth + 1; number++) {
-    begin_fault(ALLOCATION, number, false);
-    CHECK(sqlite3_step(query) == SQLITE_NOMEM && end_fault());
-    sqlite3_reset(query);
-  }
+  for (int later = 0; later < 2; later++)
+    expect_to_need_allocation(query, find_allocation(query, 8 * ROWS, 1) + later);
   sqlite3_finalize(query);
 }
 

@@ -3,6 +3,7 @@
 #include "sort/reals.h"
 #include "support/faults.h"
 #include "support/oracle.h"
+#include "support/paths.h"
 
 #include <math.h>
 
@@ -44,16 +45,7 @@ static void expect_order(sqlite3 *db, const char *order) {
 /* The prefixes are the second array of 8 bytes a row, after the order. */
 static void test_no_memory_for_prefixes(sqlite3 *db) {
   sqlite3_stmt *query = prepare(db, "SELECT max(rank) FROM idemp_rank('t', 'few, short')");
-  for (int run = 0; run < 2; run++) { /* the first also looks the table up */
-    begin_fault(ALLOCATION, 1000000, false);
-    CHECK(sqlite3_step(query) == SQLITE_ROW && !end_fault());
-    sqlite3_reset(query);
-  }
-  long number = 0;
-  for (int seen = 0; seen < 2; seen += size_of_allocation(number) == 8 * ROWS)
-    CHECK(size_of_allocation(++number) > 0);
-  begin_fault(ALLOCATION, number, false);
-  CHECK(sqlite3_step(query) == SQLITE_NOMEM && end_fault());
+  expect_to_need_allocation(query, find_allocation(query, 8 * ROWS, 2));
   sqlite3_finalize(query);
 }
 

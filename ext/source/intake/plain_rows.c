@@ -1,6 +1,6 @@
 /*
  * The shorter ways for a plain row: one whose every term is like the cells before it, and so needs
- * no reading. They change nothing until they know that, and leave any other row to take_row.
+ * no reading. Any other row goes to take_row, with nothing counted or appended.
  */
 #include "source/intake/intake.h"
 
@@ -58,7 +58,8 @@ static ALWAYS_INLINED bool fetch_plain_text(const Intake *intake, int i, sqlite3
 static ALWAYS_INLINED bool fetch_plain_terms(const Intake *intake, RowLayout layout,
                                              sqlite3_value **arguments, PlainTerm *terms) {
   assert(layout.term_count > 0);
-  for (int i = 0; i < layout.term_count; i++) {
+  int i = 0;
+  do {
     const Column *column = &intake->rows->terms[i];
     sqlite3_value *argument = arguments[layout.partition_count + i];
     terms[i] = (PlainTerm){.category = BLANK_CELL};
@@ -67,7 +68,7 @@ static ALWAYS_INLINED bool fetch_plain_terms(const Intake *intake, RowLayout lay
                      ? !fetch_plain_text(intake, i, argument, &terms[i])
                      : !fetch_plain_key(column, argument, &terms[i].key)))
       return false;
-  }
+  } while (++i < layout.term_count);
   return true;
 }
 
@@ -162,8 +163,12 @@ static inline bool reads_numbers(const Scan *scan) {
 
 /* ---- For a lone term, whose numbers the scan can take by itself ---- */
 
-static void lay_down_rule(Intake *intake) {
+/* Not while the column holds only NULLs: its next number may be its first, and must be noted. */
+static void set_number_rule(Intake *intake) {
   Rows *rows = intake->rows;
+  const Keys *keys = &rows->terms[0].keys;
+  if (!reads_numbers(&intake->scan) || keys->count == keys->null_count)
+    return;
   bool has_id = intake->id_column != NO_COLUMN;
   NumberRule *rule = &intake->scan.rule;
   *rule = (NumberRule){rows->terms[0].form == REAL_KEYS ? SQLITE_FLOAT : SQLITE_INTEGER,
@@ -184,14 +189,14 @@ static void lay_down_rule(Intake *intake) {
 static int take_lone_term(Scan *scan, sqlite3_value **arguments) {
   bool has_id = ((Intake *)scan)->id_column != NO_COLUMN;
   int rc = take_plain_row(scan, arguments, (RowLayout){0, 1, has_id, .has_text = true});
-  if (rc == SQLITE_OK && reads_numbers(scan))
-    lay_down_rule((Intake *)scan);
+  if (rc == SQLITE_OK)
+    set_number_rule((Intake *)scan);
   return rc;
 }
 
 static int screen_lone_term(Scan *scan, sqlite3_value **arguments) {
-  if (!scan->rule.type && reads_numbers(scan))
-    lay_down_rule((Intake *)scan);
+  if (!scan->rule.type)
+    set_number_rule((Intake *)scan);
   return screen_row(scan, arguments, (RowLayout){.term_count = 1, .has_text = true});
 }
 

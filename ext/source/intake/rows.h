@@ -22,7 +22,7 @@ typedef struct {
 typedef enum {
   KEEPS_NO_KEYS,
   KEEPS_FIRST_TERM,
-  KEEPS_TEXT_TERMS, /* to which records may refer */
+  KEEPS_TEXT_TERMS, /* any with cells or times, to which records may refer */
   KEEPS_ALL_KEYS,
 } KeptKeys;
 

@@ -79,7 +79,8 @@ static const char *unless_main(const char *schema) {
 }
 
 static const OrderItem *condition_of(const Offer *offer) {
-  return offer->outline.items->clause == IN_WHERE ? offer->outline.items : NULL;
+  const OrderItem *first = offer->outline.items;
+  return first && first->clause == IN_WHERE ? first : NULL;
 }
 
 static bool has_parsed_condition(const Offer *offer) {

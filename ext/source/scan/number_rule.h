@@ -1,6 +1,6 @@
 /*
  * What a scan may do by itself with the numbers of a lone column, which is most of what is ever
- * read. Its taker of rows may lay a rule down, and that holds until a row escapes it.
+ * read. Its taker of rows may set a rule, which holds until the first row that it does not cover.
  */
 #ifndef IDEMP_SOURCE_SCAN_NUMBER_RULE_H
 #define IDEMP_SOURCE_SCAN_NUMBER_RULE_H
@@ -23,7 +23,7 @@ typedef struct {
   bool ids_are_integers; /* otherwise each must be checked */
 } NumberRule;
 
-/* False for a value that escapes the rule. */
+/* False for a value that the rule does not cover. */
 static ALWAYS_INLINED bool fetch_key_by_rule(const NumberRule *rule, sqlite3_value *argument,
                                              int64_t *key) {
   if (!rule->type || UNLIKELY(sqlite3_value_type(argument) != rule->type))
@@ -44,7 +44,7 @@ static inline bool omit_by_rule(const NumberRule *rule, int64_t key) {
   return is_omitted;
 }
 
-/* False, with nothing done, for a row that escapes the rule. */
+/* False, with nothing done, for a row that the rule does not cover. */
 static ALWAYS_INLINED bool take_by_rule(Call *call, const NumberRule *rule,
                                         sqlite3_value **arguments, int *rc) {
   int64_t key = 0;

@@ -5,11 +5,11 @@
  *
  * That aggregate gets each row without leaving SQLite's inner loop, which costs far less than a
  * call of sqlite3_step and sqlite3_column for each. It has no argument that points to the scan,
- * since SQLite would copy that for each row. Instead the first SELECT, which has no rows, gives the
- * connection's Handover, and the second takes its scan from there.
+ * since SQLite would copy that for each row. Instead the first SELECT, which aggregates no rows,
+ * gives the connection's Handover, and the second takes its scan from there.
  *
- * FILTER (WHERE _idemp_omit(?1, columns...) IS NULL) may screen the rows. ?1 points to the
- * ScanSlot, and so reads as NULL.
+ * ?1 points to the ScanSlot, and so is not true. Every statement binds it, to learn when it is
+ * finalized. FILTER (WHERE _idemp_omit(?1, columns...) IS NULL) may screen the rows.
  */
 #include "host/statement.h"
 #include "source/scan/scan.h"
@@ -51,8 +51,7 @@ static void scan_final(sqlite3_context *context) {
   sqlite3_result_pointer(context, sqlite3_user_data(context), HANDOVER_POINTER_TYPE, NULL);
 }
 
-/* At a run's first row. SQLite then keeps the scan beside the constant, where it is found faster.
- */
+/* At a run's first row. SQLite then keeps the scan as auxiliary data, which is found faster. */
 static NEVER_INLINED Scan *begin_screening(sqlite3_context *context, int argc,
                                            sqlite3_value **argv) {
   const ScanSlot *slot = argc > 0 ? sqlite3_value_pointer(argv[0], SLOT_POINTER_TYPE) : NULL;

@@ -191,8 +191,7 @@ static int step_through_range(Stepping *stepping, const RowRange *range) {
                          : idemp_pass_on_error(scan->call, rc);
 }
 
-/* An ordinary SELECT: of groups, of ranges, of more columns than an aggregate takes, or of several
- * in order. */
+/* An ordinary SELECT: of groups, of ranges, or of rows that do not suit the aggregate. */
 static int step_through_rows(Scan *scan) {
   int count = scan->column_count + scan->extra_count;
   Stepping stepping = {scan, allocate_array((size_t)count, sizeof(sqlite3_value *))};
@@ -213,6 +212,12 @@ static int step_through_rows(Scan *scan) {
   return rc;
 }
 
+/* Its statement is a compound of two. */
+static bool suits_aggregate(const Scan *scan) {
+  return scan->column_count + scan->extra_count <= (scan->in_order ? 1 : SCAN_MAX_COLUMNS) &&
+         sqlite3_limit(scan->call->db, SQLITE_LIMIT_COMPOUND_SELECT, -1) != 1;
+}
+
 int idemp_scan(Scan *scan) {
   scan->rule.type = 0;
   if (!scan->take_plain_row)
@@ -228,8 +233,7 @@ int idemp_scan(Scan *scan) {
   if (rc != SQLITE_OK)
     return rc;
   scan->in_order |= scan->searches_index && scan->as_whole_rows;
-  int most = scan->in_order ? 1 : SCAN_MAX_COLUMNS;
-  return scan->column_count + scan->extra_count > most ? step_through_rows(scan) : scan_table(scan);
+  return suits_aggregate(scan) ? scan_table(scan) : step_through_rows(scan);
 }
 
 static int note_id(Call *call, sqlite3_stmt *row, void *id) {

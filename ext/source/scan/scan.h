@@ -26,11 +26,10 @@ typedef struct Scan {
   int (*take_row)(struct Scan *scan, const Value *values, sqlite3_value **origins);
   /* May be NULL. Sees a table's row first, and passes any that is not plain to idemp_scan_fetch. */
   int (*take_plain_row)(struct Scan *scan, sqlite3_value **arguments);
-  /* May be NULL. Sees the first columns of a table's row; after ROW_OMITTED, SQLite reads no more.
-   */
+  /* May be NULL. Sees a table row's first screened_count columns, and may give ROW_OMITTED. */
   int (*screen_row)(struct Scan *scan, sqlite3_value **arguments);
   int screened_count;
-  NumberRule rule; /* either may lay it down */
+  NumberRule rule; /* take_plain_row or screen_row may set it */
 
   bool searches_index; /* for the condition; then rows come in any order, unless whole */
   int64_t row_number;  /* of the row being taken, from 1 */
