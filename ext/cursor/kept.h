@@ -32,8 +32,7 @@ static inline bool kept_suffices(const KeptResult *kept, const Plan *plan) {
          top_includes(kept->rows->result->omissions.top, plan->top);
 }
 
-/* How many rows of the whole result come before a place. A counted result must sort them to tell.
- */
+/* How many rows of the whole result precede a place. A counted result must sort them to tell. */
 int idemp_kept_rows_before(Call *call, KeptResult *kept, size_t place, uint64_t *count);
 
 /* A hash of the arguments that is never 0. */

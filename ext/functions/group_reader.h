@@ -57,8 +57,7 @@ static inline int read_in_group(Group *group, GroupReader *reader, sqlite3_value
   return SQLITE_OK;
 }
 
-/* Appends the current row's value. NULLs stand for the rows left out, so that messages count right.
- */
+/* Appends the current row's value. NULLs stand for rows left out, so that messages count right. */
 int idemp_group_hold(Group *group, GroupReader *reader, Column *column, Value written);
 
 /*

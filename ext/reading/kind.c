@@ -169,8 +169,7 @@ static bool are_figures_codes(const ColumnKind *kind) {
          (!kind->has_postcode || has_category(kind, LABELLED_CELL));
 }
 
-/* The categories of each side, as bits. What may be a name is an amount only in the right company.
- */
+/* Each side's categories, as bits. What may be a name is an amount only in the right company. */
 static void divide_categories(const ColumnKind *kind, unsigned sides[SIDES]) {
   unsigned amounts = SURE_AMOUNTS;
   if (kind->categories & SURE_AMOUNTS || has_sample(&kind->amounts.unlike[0]))

@@ -6,8 +6,7 @@
  * are counted and dropped rather than moved.
  */
 
-/* Counts each key in its slot, and queues what that held. No key is read after a slot is written.
- */
+/* Counts each key in its slot, and queues what that held. Every key is read before any write. */
 static inline void SIZED(exchange)(Key *slots, Key *queue, size_t n) {
   Key *homes[EXCHANGE_KEYS];
   for (size_t i = 0; i < n; i++)

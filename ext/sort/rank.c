@@ -241,8 +241,7 @@ void idemp_order_by(Sorter *sorter, RankKey key, int64_t *order, size_t n) {
   }
 }
 
-/* From the end, since a word may be wider than its key. They overlap, so keys go by way of a copy.
- */
+/* From the end, since a word may be wider than its key. They overlap, so keys are copied first. */
 static void keys_to_words(Coder coder, RankKey is_null, int64_t *words, size_t n,
                           unsigned row_bits) {
   union {

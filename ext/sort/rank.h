@@ -52,8 +52,7 @@ void idemp_order_by(Sorter *sorter, RankKey key, int64_t *order, size_t n);
 
 /*
  * Writes it over the keys themselves, whose array has room for n words. `is_null`, unless it has no
- * data, is the major key. False, with nothing written, if a key and a row would not fit in one
- * word.
+ * data, is the major key. False, with nothing written, unless a key and a row fit in one word.
  */
 bool idemp_order_in_place(Sorter *sorter, RankKey key, RankKey is_null, int64_t *order, size_t n);
 

@@ -63,8 +63,7 @@ TARGET static inline size_t expand_by_search(__m512i sizes, __m512i first, int32
   return total;
 }
 
-/* The same, if no slot holds over four: each has four lanes, and the unused ones are squeezed out.
- */
+/* The same, if no slot holds over four: each gets four lanes, and unused ones are dropped. */
 TARGET static inline size_t expand_by_compress(__m512i sizes, __m512i first, int32_t *keys) {
   const __m512i copies = _mm512_set4_epi32(3, 2, 1, 0);
   __m512i slots = _mm512_set_epi32(3, 3, 3, 3, 2, 2, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0);

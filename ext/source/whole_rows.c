@@ -124,8 +124,7 @@ static int take_in_whole_rows(Call *call, const Relation *relation, const Demand
   return rc;
 }
 
-/* Reads the source's rows or its groups, unless their columns are no longer as they were declared.
- */
+/* Reads the source's rows or its groups, unless their columns are no longer as declared. */
 static int read_if_same(Call *call, const ViewDefinition *view, const Relation *source,
                         const Demand *demand, Rows *rows, bool *is_same) {
   Order *order = &rows->order;

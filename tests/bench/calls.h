@@ -7,8 +7,7 @@
 
 enum { SCANNING_CALLS = 4 };
 
-/* Adds the SQL function scatter(i), which gives a number that looks random and is never negative.
- */
+/* Adds the SQL function scatter(i), whose number looks random and is never negative. */
 void add_scatter(sqlite3 *db);
 
 double seconds_to_run(sqlite3 *db, const char *statements);

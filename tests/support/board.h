@@ -33,8 +33,7 @@ void expect_board(sqlite3 *db);
 /* The same for any ranking, and any table or subquery with those columns, but without the check. */
 void expect_ranks(sqlite3 *db, const char *ranking, const char *table);
 
-/* The ranking's reads must be right, and come from its trees or else be computed for this reason.
- */
+/* The ranking's reads must be right, and come from its trees or be computed for this reason. */
 void expect_following(sqlite3 *db);
 void expect_computed(sqlite3 *db, const char *why);
 

@@ -78,8 +78,7 @@ static void test_zeros(sqlite3 *db) {
               "26");
 }
 
-/* With only NULLs in the top, a first number must still be noted, for a later word to be refused.
- */
+/* With only NULLs in the top, a first number must still be noted, to refuse a later word. */
 static void test_a_top_of_nulls(sqlite3 *db) {
   create_table(db, "CASE WHEN i > 2400 AND i < 2500 THEN i END", "'word'");
   CHECK(expect_as_packed(db, "x", "WHERE row_number <= 2"));
@@ -129,8 +128,7 @@ static void test_an_authorizer_need_not_allow_the_screen(sqlite3 *db) {
   }
 }
 
-/* A scan waits for its first row while the view runs another; no other caller may take its place.
- */
+/* A scan waits for its first row while the view runs another; no other caller may replace it. */
 static void test_the_handover(sqlite3 *db) {
   create_table(db, "i", "-1");
   run(db, "CREATE TEMP VIEW nested AS SELECT value AS x FROM idemp_sort('t', 'x') WHERE pos <= 3;"

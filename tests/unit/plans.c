@@ -76,8 +76,7 @@ static void compare_where(sqlite3 *db, const Subject *subject, const char *query
   expect_same(db, sql(query, subject->call, where), sql(query, "kept", sql("+(%s)", where)));
 }
 
-/* `value` is declared INTEGER and yet may hold '07', which a table does only if it is told later.
- */
+/* `value` is declared INTEGER, yet may hold '07', which a table does only if it is told later. */
 static void create_kept(sqlite3 *db, const Subject *subject) {
   run(db, sql("DROP TABLE IF EXISTS kept; CREATE TABLE kept AS SELECT * FROM %s LIMIT 0",
               subject->call));

@@ -143,8 +143,7 @@ static void test_wide_partitions(void) {
   }
 }
 
-/* Every length of the parts that vectors leave over, with a pivot below, among and above the keys.
- */
+/* Every length that vectors leave over, with a pivot below, among and above the keys. */
 static void test_splits(const Scans *scans) {
   enum { MAX_N = 600 };
   Random random = {7};

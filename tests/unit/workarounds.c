@@ -1,11 +1,9 @@
-/* An order that a call cannot take gets an offer. Each is run as it stands, and must rank rightly.
- */
+/* An order that a call cannot take gets an offer. Each is run as given, and must rank rightly. */
 #include "support/board.h"
 
 #include <string.h>
 
-/* What follows `marker` in the statement's error, up to `end` if that comes. From sqlite3_malloc.
- */
+/* What follows `marker` in the statement's error, up to any `end`. From sqlite3_malloc. */
 static char *offer_in(sqlite3 *db, const char *statement, const char *marker, const char *end) {
   char *message = NULL;
   CHECK(sqlite3_exec(db, statement, NULL, NULL, &message) == SQLITE_ERROR);

@@ -4,8 +4,7 @@
 #include "source/offers/workaround.h"
 #include "source/order/filter.h"
 
-/* Without a conversion, a column's affinity does the work, for which no writer needs the extension.
- */
+/* Without a conversion, a column's affinity does the work, and no writer needs the extension. */
 static void append_clean_column(sqlite3_str *text, const Relation *table, const char *column,
                                 const Conversion *conversion, bool is_strict) {
   sqlite3_str_appendf(

@@ -8,8 +8,7 @@
 
 #include "ranking/schema/table.h"
 
-/* Sets layout->environment, to a hash of as much of that as matters; or to 0 with neither clause.
- */
+/* Sets layout->environment to a hash of as much of that as matters; to 0 with neither clause. */
 int idemp_find_environment(Call *call, const RankedTable *table, Layout *layout);
 
 #endif

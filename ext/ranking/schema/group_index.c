@@ -26,8 +26,7 @@ static bool has_part(const TableIndex *index, int column) {
   return false;
 }
 
-/* As SQLite would choose for GROUP BY: by the grouping columns, then a covering one, then a narrow.
- */
+/* As SQLite would choose for GROUP BY: by the grouping columns, then covering, then narrow. */
 static int64_t merit_of(const RankedTable *table, const Order *order, const TableIndex *index) {
   enum { MOST_PARTS = 1 << 16 };
   int64_t prefix = count_grouping_parts(order, index);
@@ -119,8 +118,7 @@ int idemp_refuse_without_index(Call *call, const RankedTable *table, const Layou
   return rc;
 }
 
-/* Of values that are equal but not the same, such as 'a' and 'A' or 1 and 1.0, the first is shown.
- */
+/* Of values that are equal but not the same, as 'a' and 'A' or 1 and 1.0, the first is shown. */
 bool idemp_depends_on_row_order(const Layout *layout, bool trusted) {
   bool depends = false;
   for (int i = 0; i < layout->order.group_column_count; i++) {

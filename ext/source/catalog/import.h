@@ -17,8 +17,7 @@ typedef struct {
   int column_count;
 } Imported;
 
-/* Allocates why the table may lack a column, and how to import it instead; or leaves *cause NULL.
- */
+/* Allocates why the table may lack a column, and how to import it instead; else *cause is NULL. */
 int idemp_explain_import(Call *call, Imported table, const char *wanted, char **cause);
 
 #endif

@@ -21,8 +21,7 @@ static int append_as_written(Call *call, Column *column, Value value) {
   return rc == SQLITE_OK ? append_value(call, column, value) : rc;
 }
 
-/* The cell's text must be UTF-8. Ends the scan if the cells before were read in another notation.
- */
+/* The cell's text must be UTF-8. Ends the scan if earlier cells were read in another notation. */
 static int note_cell(Intake *intake, TermReader *reader, Value written, Cell *cell) {
   bool is_first = reader->kind.categories == 0;
   idemp_cell_parse(written, cell);

@@ -1,5 +1,4 @@
-/* Reads a column that is held as it was written, as an aggregate's is, by the rule for a table's.
- */
+/* Reads a column that is held as written, as an aggregate's is, by the rule for a table's. */
 #ifndef IDEMP_SOURCE_INTAKE_SETTLE_H
 #define IDEMP_SOURCE_INTAKE_SETTLE_H
 

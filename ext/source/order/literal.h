@@ -4,8 +4,7 @@
 
 #include "source/order/parser.h"
 
-/* A number with any sign, text or a BLOB, in the order's pool. The parser stays if there is none.
- */
+/* A number with any sign, text or a BLOB, in the order's pool. With none, the parser stays. */
 int idemp_parse_literal(Parser *parser, Value *value);
 
 #endif

@@ -1,5 +1,4 @@
-/* The scan of packed rows. SQLite tests each against the condition, with its cells as parameters.
- */
+/* The scan of packed rows. SQLite tests the condition on each, with its cells as parameters. */
 #include "host/statement.h"
 #include "source/order/filter.h"
 #include "source/scan/scan.h"

@@ -49,8 +49,7 @@ static int column_at(const Scan *scan, int i) {
   return i < scan->column_count ? scan->columns[i] : scan->extras[i - scan->column_count];
 }
 
-/* SQLite's sorter makes an INTEGER of a generated column's whole REAL, unless arithmetic made it.
- */
+/* SQLite's sorter turns a generated column's whole REAL to INTEGER, unless arithmetic made it. */
 static bool may_sort_reals(const Scan *scan, const char *column) {
   const Relation *table = scan->relation;
   const char *type = NULL;

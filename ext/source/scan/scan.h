@@ -42,8 +42,7 @@ typedef struct ScanSlot {
   Scan *scan;
 } ScanSlot;
 
-/* Some rows of a table, by the clauses that follow FROM. Their ?2 is the bound, and ?3 the limit.
- */
+/* Some rows of a table, by the clauses after FROM. Their ?2 is the bound, and ?3 the limit. */
 typedef struct RowRange {
   char *clauses; /* NULL for want of memory */
   Value bound;
