@@ -11,15 +11,19 @@
 #define ONLY_PREFETCHES __attribute__((always_inline))
 /* For the slow half of a function, so that the fast half need not save registers. */
 #define NEVER_INLINED __attribute__((noinline))
-/* For a function that is to be compiled anew for each caller's constants. */
-#define ALWAYS_INLINED inline __attribute__((always_inline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #else
 #define UNLIKELY(condition) (condition)
 #define NEVER_INLINED
-#define ALWAYS_INLINED inline
 #define PREFETCH(address) ((void)(address))
 #define ONLY_PREFETCHES
+#endif
+
+/* For a function that is to be compiled anew for each caller's constants, if those are folded. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__)
+#define ALWAYS_INLINED inline __attribute__((always_inline))
+#else
+#define ALWAYS_INLINED inline
 #endif
 
 /* The number of bits needed to write `word`: 0 for 0. */
