@@ -2,7 +2,6 @@
 
 #include "source/intake/siphash.h"
 
-#include <assert.h>
 #include <string.h>
 
 enum {
@@ -84,19 +83,6 @@ static int find_or_add_group(Groups *groups, size_t start, uint32_t *group) {
   *group = groups->count++;
   *slot = (GroupSlot){hash, (uint32_t)(start + key.size)};
   return SQLITE_OK;
-}
-
-int idemp_groups_add(Groups *groups, String key) {
-  size_t start = groups->sort_keys.size;
-  int rc = make_room(groups);
-  if (rc == SQLITE_OK)
-    rc = buffer_append(&groups->sort_keys, key.bytes, key.size);
-  return rc == SQLITE_OK ? find_or_add_group(groups, start, &(uint32_t){0}) : rc;
-}
-
-bool idemp_groups_hold(const Groups *groups, String key) {
-  assert(groups->count > 0);
-  return slot_for(groups, key, hash_of(groups, key))->key_end != 0;
 }
 
 static int look_up_sort_key(Call *call, Groups *groups, const Value *values,

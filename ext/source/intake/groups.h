@@ -94,10 +94,6 @@ static ALWAYS_INLINED int group_of(Call *call, Groups *groups, const Value *valu
   return idemp_look_up_group(call, groups, values, collations, count, group);
 }
 
-/* These use it as a set of sort keys. */
-int idemp_groups_add(Groups *groups, String key);
-bool idemp_groups_hold(const Groups *groups, String key);
-
 void idemp_groups_free(Groups *groups);
 
 #endif
