@@ -3,11 +3,10 @@
 #include <math.h>
 
 const char *const shape_names[SHAPES] = {
-    "uniform in 1..n",   "permutation", "1,000 distinct", "Zipf",
-    "timestamps",        "full 64-bit", "sorted",         "reversed",
-    "all equal",         "one outlier", "extremes",       "powers of two",
-    "clusters",          "full 32-bit", "nearly sorted",  "nearly reversed",
-    "both ends of 1..n",
+    "uniform in 1..n", "permutation",       "1,000 distinct", "Zipf",     "full 32-bit",
+    "timestamps",      "full 64-bit",       "sorted",         "reversed", "all equal",
+    "one outlier",     "extremes",          "powers of two",  "clusters", "nearly sorted",
+    "nearly reversed", "both ends of 1..n",
 };
 
 /* SplitMix64, after Steele, Lea and Flood. */
@@ -36,6 +35,8 @@ static int64_t key_of(Shape shape, Random *random, int64_t i, int64_t n) {
     return (int64_t)(bits % 1000) + 1;
   case ZIPF: /* key k has a chance proportional to log(1 + 1/k), which is about 1/k */
     return (int64_t)pow((double)n + 1, (double)(bits >> 11) * 0x1p-53);
+  case FULL_32_BIT:
+    return (int64_t)(bits >> 32) + INT32_MIN;
   case TIMESTAMPS:
     return INT64_C(1700000000000) + (int64_t)(bits % year_in_ms);
   case FULL_64_BIT:
@@ -52,8 +53,6 @@ static int64_t key_of(Shape shape, Random *random, int64_t i, int64_t n) {
     return (bits >> 63 ? -1 : 1) * (INT64_C(1) << bits % 63);
   case CLUSTERS:
     return (int64_t)((bits & 3) << 62 | (bits >> 2 & 3) << 40 | (bits >> 4 & 3) << 24 | bits >> 58);
-  case FULL_32_BIT:
-    return (int64_t)(bits >> 32) + INT32_MIN;
   case NEARLY_SORTED:
     return i == n - 2 ? 0 : i;
   case NEARLY_REVERSED:
