@@ -29,6 +29,13 @@ typedef struct {
   size_t (*split32)(int32_t *keys, size_t n, int32_t pivot);
   size_t (*split64)(int64_t *keys, size_t n, int64_t pivot);
 
+  /*
+   * May be NULL. Sorts each run of r keys, and then the runs that lie half way between those. It
+   * returns r, and overwrites `from` and NEIGHBOURS_SPARE_BYTES after that.
+   */
+  size_t (*sort_neighbours32)(int32_t *from, size_t n, int32_t *to);
+  size_t (*sort_neighbours64)(int64_t *from, size_t n, int64_t *to);
+
   /* Writes each key's offset from `low`, shifted right, after clamping the key to low..high. */
   void (*classify32)(const int32_t *keys, size_t n, int32_t low, int32_t high, unsigned shift,
                      uint32_t *buckets);

@@ -111,6 +111,8 @@ const Scans *idemp_avx512_scans(void) {
       .is_sorted64 = are_vectors_sorted64,
       .split32 = split_vectors32,
       .split64 = split_vectors64,
+      .sort_neighbours32 = sort_neighbours32,
+      .sort_neighbours64 = sort_neighbours64,
       .classify32 = classify32_avx512,
       .classify64 = classify64_avx512,
       .take_pending32 = take_pending_vectors32,

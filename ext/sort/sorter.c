@@ -11,7 +11,8 @@
 size_t idemp_scratch_size(size_t n) {
   if (n <= INSERTION_MAX_KEYS)
     return 0;
-  return sizeof(Scratch) + smaller(n, CACHE_BYTES / sizeof(int64_t)) * sizeof(int64_t);
+  size_t key_bytes = n < CACHE_BYTES / BUFFER_BYTES_A_KEY ? n * BUFFER_BYTES_A_KEY : CACHE_BYTES;
+  return sizeof(Scratch) + key_bytes + NEIGHBOURS_SPARE_BYTES;
 }
 
 Sorter idemp_sorter(void *scratch) {

@@ -57,7 +57,16 @@ enum {
 
   /* It does so in two digits, whose tables must fit in level 1 together. */
   DIGIT_MAX_BITS = 11,
+
+  /* Where vectors sort neighbours, one digit will do, with at least this many keys to a value. */
+  KEYS_A_DIGIT = 2,
+
+  /* They take whole blocks, so they pad the last. */
+  NEIGHBOURS_SPARE_BYTES = 576,
 };
+
+/* For the widest key, and its share of one digit's table. */
+enum { BUFFER_BYTES_A_KEY = sizeof(int64_t) + sizeof(uint32_t) / KEYS_A_DIGIT };
 
 /* One step uses the scratch at a time, and keeps nothing in it while it calls another. */
 typedef struct {
@@ -73,7 +82,7 @@ typedef struct {
       int64_t carried[2][BLOCK_BYTES / sizeof(int64_t)];
     } partition;
   };
-  int64_t buffer[]; /* room for n keys, or CACHE_BYTES if that is less */
+  int64_t buffer[]; /* BUFFER_BYTES_A_KEY up to CACHE_BYTES, and NEIGHBOURS_SPARE_BYTES */
 } Scratch;
 
 #endif

@@ -99,6 +99,57 @@ TARGET static size_t SIZED(split_vectors)(Key *keys, size_t n, Key pivot) {
   return (size_t)(gap.start - keys) + PLAIN(split)(gap.start, aside_count, pivot);
 }
 
+/* ---- Neighbours, by a bitonic network. A block's vectors do not wait for each other. ---- */
+
+/* Compares each lane with lane ^ flip. Of the two, the one that has `bit` takes the greater key. */
+TARGET static inline void SIZED(exchange_lanes)(__m512i *block, size_t flip, size_t bit) {
+  static const Key numbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  const __m512i lanes = _mm512_loadu_si512(numbers);
+  __m512i partners = _mm512_xor_si512(lanes, SIZED(_mm512_set1_epi)((Key)flip));
+  Mask has_bit =
+      IS_ABOVE(_mm512_and_si512(lanes, SIZED(_mm512_set1_epi)((Key)bit)), _mm512_setzero_si512());
+  for (size_t i = 0; i < BLOCK_VECTORS; i++) {
+    __m512i others = SIZED(_mm512_permutexvar_epi)(partners, block[i]);
+    __m512i lesser = SIZED(_mm512_min_epi)(block[i], others);
+    block[i] = SIZED(_mm512_mask_max_epi)(lesser, has_bit, block[i], others);
+  }
+}
+
+/* Merges each vector's sorted runs of this length in pairs. */
+TARGET static inline void SIZED(merge_lanes)(__m512i *block, size_t run) {
+  SIZED(exchange_lanes)(block, 2 * run - 1, run);
+  for (size_t bit = run / 2; bit > 0; bit /= 2)
+    SIZED(exchange_lanes)(block, bit, bit);
+}
+
+/* Sorts each vector, and then merges its first half with the last half of the one before. */
+TARGET static size_t SIZED(sort_neighbours)(Key *from, size_t n, Key *to) {
+  _Static_assert((BLOCK_VECTORS + 1) * sizeof(__m512i) <= NEIGHBOURS_SPARE_BYTES, "the padding");
+  const __m512i ones = SIZED(_mm512_set1_epi)(-1);
+  const __m512i greatest = SIZED(_mm512_srli_epi)(ones, 1);
+  for (size_t i = 0; i <= BLOCK_VECTORS; i++)
+    _mm512_storeu_si512(from + n + i * LANES, greatest);
+
+  __m512i previous = _mm512_xor_si512(greatest, ones); /* the least, which stay in front */
+  for (size_t start = 0; start < n + LANES / 2; start += BLOCK_KEYS) {
+    __m512i block[BLOCK_VECTORS];
+    for (size_t i = 0; i < BLOCK_VECTORS; i++)
+      block[i] = _mm512_loadu_si512(from + start + i * LANES);
+    for (size_t run = 1; run < LANES; run *= 2)
+      SIZED(merge_lanes)(block, run);
+    for (size_t i = 0; i < BLOCK_VECTORS; i++) {
+      __m512i sorted = block[i];
+      block[i] = SIZED(_mm512_alignr_epi)(sorted, previous, LANES / 2);
+      previous = sorted;
+    }
+    SIZED(merge_lanes)(block, LANES / 2);
+    for (size_t i = 0; i < BLOCK_VECTORS; i++)
+      _mm512_storeu_si512(from + start + i * LANES, block[i]);
+  }
+  memcpy(to, from + LANES / 2, n * sizeof(Key));
+  return LANES;
+}
+
 #undef LANES
 #undef BLOCK_VECTORS
 #undef BLOCK_KEYS

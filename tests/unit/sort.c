@@ -1,4 +1,5 @@
 /* The tuned sort and rank: against the paper's sort, and against qsort around every threshold. */
+#include "sort/bits.h"
 #include "sort/rank.h"
 #include "sort/tuning.h"
 #include "support/check.h"
@@ -106,8 +107,8 @@ static void test_span(size_t n, int64_t min, uint64_t span) {
 }
 
 static void test_thresholds(void) {
-  static const size_t sizes[] = {INSERTION_MAX_KEYS, QUEUE_KEYS, (size_t)2 * EXPAND_SLOTS,
-                                 CACHE_BYTES / 8, CACHE_BYTES / 4};
+  static const size_t sizes[] = {INSERTION_MAX_KEYS, QUEUE_KEYS,      (size_t)2 * EXPAND_SLOTS,
+                                 BUCKET_BYTES / 8,   CACHE_BYTES / 8, CACHE_BYTES / 4};
   for (size_t s = 0; s < COUNT_OF(sizes); s++) {
     for (size_t n = sizes[s] - 1; n <= sizes[s] + 1; n++) {
       test_shapes(n);
@@ -182,6 +183,39 @@ static void test_falls(const Scans *scans) {
   }
 }
 
+/* Sorts the runs that begin at `first`, and what lies before that. */
+static void sort_runs(int64_t *keys, size_t n, size_t first, size_t run) {
+  for (size_t start = 0, end = first; start < n; start = end, end += run)
+    qsort(keys + start, smaller(end, n) - start, sizeof *keys, compare_keys);
+}
+
+/* Every length that blocks leave over. Some keys equal the padding at either end. */
+static void test_neighbours(const Scans *scans) {
+  enum { MAX_N = 300 };
+  Random random = {11};
+  for (size_t n = 1; n < MAX_N && scans->sort_neighbours32; n++) {
+    int64_t *wide = must_allocate(n * sizeof *wide + NEIGHBOURS_SPARE_BYTES, 1);
+    int32_t *narrow = must_allocate(n * sizeof *narrow + NEIGHBOURS_SPARE_BYTES, 1);
+    int64_t *wide_result = must_allocate(n, sizeof *wide);
+    int32_t *narrow_result = must_allocate(n, sizeof *narrow);
+    int64_t expected[2][MAX_N];
+    fill_keys(n % 2 ? EXTREMES : FULL_64_BIT, &random, wide, n);
+    for (size_t i = 0; i < n; i++) {
+      expected[0][i] = wide[i];
+      expected[1][i] = narrow[i] = (int32_t)(wide[i] >> 32);
+    }
+    size_t runs[] = {scans->sort_neighbours64(wide, n, wide_result),
+                     scans->sort_neighbours32(narrow, n, narrow_result)};
+    for (size_t width = 0; width < 2; width++) {
+      sort_runs(expected[width], n, runs[width], runs[width]);
+      sort_runs(expected[width], n, runs[width] / 2, runs[width]);
+    }
+    for (size_t i = 0; i < n; i++)
+      CHECK(wide_result[i] == expected[0][i] && narrow_result[i] == expected[1][i]);
+    free(wide), free(narrow), free(wide_result), free(narrow_result);
+  }
+}
+
 static bool stop_on_last_chance(void *chances) {
   CHECK(*(int *)chances > 0);
   return --*(int *)chances == 0;
@@ -219,6 +253,7 @@ int main(void) {
   for (size_t i = 0; i < scans_count; i++) {
     test_splits(all_scans[i]);
     test_falls(all_scans[i]);
+    test_neighbours(all_scans[i]);
   }
   test_every_small_map();
   for (size_t n = 0; n <= 300; n++)

@@ -1,4 +1,5 @@
 /* Which path the tuned sort takes, as seen by scans that record their calls. */
+#include "sort/bits.h"
 #include "sort/strings.h"
 #include "sort/tuning.h"
 #include "support/check.h"
@@ -11,12 +12,14 @@ typedef struct {
   size_t expanded;   /* keys that were written out of the array's own counters */
   size_t classified; /* keys that were partitioned */
   size_t split;      /* keys that were compared with a pivot, as often as they were */
+  size_t neighbours; /* keys that were sorted among their neighbours, as often as they were */
   const int32_t *multiplicities;
 } Trace;
 
 static Trace trace;
 static bool splits_fast;
 static bool spoils_samples;
+static size_t neighbour_run; /* 0 for scans that cannot sort neighbours */
 
 static size_t trace_pending(int32_t *slots, size_t n, int32_t *queue) {
   CHECK(slots == queue || (slots >= trace.array && slots + n <= trace.array + trace.n));
@@ -68,6 +71,20 @@ static size_t trace_split(int32_t *keys, size_t n, int32_t pivot) {
   return front;
 }
 
+static int compare_keys(const void *a, const void *b) {
+  return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
+}
+
+/* In plain C, so that any processor takes the path. */
+static size_t trace_neighbours(int32_t *from, size_t n, int32_t *to) {
+  trace.neighbours += n;
+  for (size_t first = neighbour_run; first >= neighbour_run / 2; first /= 2)
+    for (size_t start = 0, end = first; start < n; start = end, end += neighbour_run)
+      qsort(from + start, smaller(end, n) - start, sizeof *from, compare_keys);
+  memcpy(to, from, n * sizeof *to);
+  return neighbour_run;
+}
+
 static int32_t *make_keys(Shape shape, size_t n) {
   int64_t *wide = must_allocate(n, sizeof *wide);
   int32_t *keys = must_allocate(n, sizeof *keys);
@@ -93,6 +110,7 @@ static void sort_traced(int32_t *keys, size_t n, const int32_t *multiplicities) 
   scans.expand32 = trace_expand;
   scans.classify32 = trace_classify;
   scans.split32 = trace_split;
+  scans.sort_neighbours32 = neighbour_run ? trace_neighbours : NULL;
   scans.splits_fast = splits_fast;
   Sorter sorter = {must_allocate(idemp_scratch_size(n), 1), &scans, NULL};
   uint64_t digest = digest_of(keys, n);
@@ -173,6 +191,23 @@ static void test_pivots(void) {
   CHECK(trace.classified > n / 2);
 }
 
+static void test_one_digit(void) {
+  const size_t n = BUCKET_BYTES / sizeof(int32_t) / 4;
+  sort_traced(make_keys(FULL_32_BIT, n), n, NULL);
+  CHECK(trace.neighbours == n && trace.expanded == 0);
+
+  sort_traced(make_keys(UNIFORM, n), n, NULL);
+  CHECK(trace.neighbours == 0);
+
+  /* Too many keys share a prefix, so each cluster is a bucket of its own. */
+  int32_t *keys = make_keys(FULL_32_BIT, n);
+  for (size_t i = 0; i < n; i++)
+    keys[i] &= 0x7e00ffff;
+  keys[0] = 0;
+  sort_traced(keys, n, NULL);
+  CHECK(trace.neighbours == 2 * n);
+}
+
 /* ---- Strings that part one by one ---- */
 
 enum { STAIRS = 2000, STAIR_HEIGHT = 1000 };
@@ -223,6 +258,8 @@ int main(void) {
   splits_fast = true;
   test_a_map_takes_the_idempotent_sort();
   test_pivots();
+  neighbour_run = 16;
+  test_one_digit();
   test_long_shared_prefixes(false);
   test_long_shared_prefixes(true);
   return 0;
