@@ -67,12 +67,13 @@ static Key *SIZED(order_by_one_digit)(Scratch *scratch, const Key *keys, size_t 
 /* The keys are in order by their prefix, and in sorted runs, of which the first is half as long. */
 static void SIZED(sort_within_prefixes)(Sorter *sorter, Key *keys, size_t n, size_t room, Key min,
                                         unsigned shift, size_t run) {
+  size_t end = 0; /* of the last bucket, which a stopped sort leaves out of order */
   for (size_t i = (run + 1) / 2; i < n; i += run) {
-    if (keys[i - 1] <= keys[i])
+    if (keys[i - 1] <= keys[i] || i < end)
       continue;
     Offset prefix = OFFSET(keys[i], min) >> shift;
     size_t start = i - 1;
-    size_t end = i + 1;
+    end = i + 1;
     while (start > 0 && OFFSET(keys[start - 1], min) >> shift == prefix)
       start--;
     while (end < n && OFFSET(keys[end], min) >> shift == prefix)

@@ -240,6 +240,20 @@ static void test_stopping(void) {
   free(keys), free(order), free(scratch);
 }
 
+/* It stops at the bucket that holds all keys but one, and must not come back to those. */
+static void test_stopping_in_a_cluster(const Scans *scans) {
+  const size_t n = BUCKET_BYTES / sizeof(int64_t);
+  int64_t *keys = must_allocate(n, sizeof *keys);
+  fill_keys(FEW_DISTINCT, &(Random){1}, keys, n);
+  keys[0] = INT64_MAX;
+  int chances = 1;
+  Watch watch = {stop_on_last_chance, &chances, .unpolled_steps = POLL_STEPS - n - 1};
+  Sorter sorter = {must_allocate(idemp_scratch_size(n), 1), scans, &watch};
+  idemp_sorter_sort64(&sorter, keys, n, false);
+  CHECK(watch.stopped && watch.unpolled_steps < n);
+  free(keys), free(sorter.scratch);
+}
+
 int main(void) {
   const Scans *candidates[SCAN_SETS] = {idemp_portable_scans(), idemp_avx2_scans(),
                                         idemp_avx512_scans()};
@@ -254,6 +268,7 @@ int main(void) {
     test_splits(all_scans[i]);
     test_falls(all_scans[i]);
     test_neighbours(all_scans[i]);
+    test_stopping_in_a_cluster(all_scans[i]);
   }
   test_every_small_map();
   for (size_t n = 0; n <= 300; n++)
