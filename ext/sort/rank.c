@@ -1,6 +1,7 @@
 #include "sort/rank.h"
 
 #include "sort/bits.h"
+#include "sort/counting.h"
 #include "sort/reals.h"
 #include "sort/tuning.h"
 
@@ -71,16 +72,6 @@ static inline uint64_t code_of(Coder coder, size_t row) {
   else
     key = row_bit(coder.key.data, row);
   return coder.key.descending ? coder.first - key : key - coder.first;
-}
-
-/* Turns each count into the sum of those before it. */
-static void counts_to_places(uint32_t *counts, size_t n) {
-  uint32_t sum = 0;
-  for (size_t i = 0; i < n; i++) {
-    uint32_t count = counts[i];
-    counts[i] = sum;
-    sum += count;
-  }
 }
 
 /* As in 4.3, a dense range needs no sorting: counts and their prefix sums give each row's rank. */

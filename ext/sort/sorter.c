@@ -3,6 +3,7 @@
 
 #include "sort/bits.h"
 #include "sort/bytes.h"
+#include "sort/counting.h"
 #include "sort/tuning.h"
 
 #include <assert.h>

@@ -49,14 +49,7 @@ static Key *SIZED(order_by_one_digit)(Scratch *scratch, const Key *keys, size_t 
   uint32_t *places = memset(buffer + n, 0, digits * sizeof(uint32_t));
   for (size_t i = 0; i < n; i++)
     places[OFFSET(keys[i], min) >> shift]++;
-
-  uint32_t sum = 0;
-  for (size_t digit = 0; digit < digits; digit++) {
-    uint32_t count = places[digit];
-    places[digit] = sum;
-    sum += count;
-  }
-
+  counts_to_places(places, digits);
   for (size_t i = 0; i < n; i++) {
     Key key = keys[i];
     buffer[places[OFFSET(key, min) >> shift]++] = key;
