@@ -30,16 +30,8 @@ typedef struct {
   const Scans *(*scans)(void);
 } Contender;
 
-static int compare_narrow(const void *a, const void *b) {
-  return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
-}
-
-static int compare_wide(const void *a, const void *b) {
-  return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
-}
-
 static void libc_sort(void *keys, size_t n, size_t width) {
-  qsort(keys, n, width, width == sizeof(int32_t) ? compare_narrow : compare_wide);
+  qsort(keys, n, width, width == sizeof(int32_t) ? compare_keys32 : compare_keys64);
 }
 
 static void paper_sort(void *keys, size_t n, size_t width) {

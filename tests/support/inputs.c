@@ -73,3 +73,11 @@ void fill_keys(Shape shape, Random *random, int64_t *keys, size_t n) {
     keys[place] = key;
   }
 }
+
+int compare_keys32(const void *a, const void *b) {
+  return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
+}
+
+int compare_keys64(const void *a, const void *b) {
+  return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
+}

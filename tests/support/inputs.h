@@ -43,4 +43,8 @@ extern const char *const shape_names[SHAPES];
 
 void fill_keys(Shape shape, Random *random, int64_t *keys, size_t n);
 
+/* For qsort. */
+int compare_keys32(const void *a, const void *b);
+int compare_keys64(const void *a, const void *b);
+
 #endif

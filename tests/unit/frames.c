@@ -107,10 +107,6 @@ typedef struct {
   int preceding, following; /* ROWS for no bound */
 } Slide;
 
-static int compare_keys(const void *a, const void *b) {
-  return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
-}
-
 typedef struct {
   int64_t key; /* first, for compare_keys */
   int row;
@@ -145,7 +141,7 @@ static void check_slide(sqlite3 *db, Random *random, Slide slide) {
   create_keys(db, keys, ROWS, 0);
   for (int row = 0; row < ROWS; row++)
     sorted[row] = (Entry){keys[row], row};
-  qsort(sorted, ROWS, sizeof *sorted, compare_keys);
+  qsort(sorted, ROWS, sizeof *sorted, compare_keys64);
 
   sqlite3_stmt *result =
       prepare(db, sql("SELECT idemp_count_distinct(x) OVER w, idemp_mode(x) OVER w, "

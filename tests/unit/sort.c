@@ -11,12 +11,6 @@ enum { SCAN_SETS = 3 };
 static const Scans *all_scans[SCAN_SETS];
 static size_t scans_count;
 
-static int compare_keys(const void *a, const void *b) {
-  int64_t x = *(const int64_t *)a;
-  int64_t y = *(const int64_t *)b;
-  return (x > y) - (x < y);
-}
-
 static void check_order(const int64_t *keys, const int64_t *sorted, const int64_t *order,
                         const int32_t *ranks, size_t n) {
   for (size_t place = 0; place < n; place++) {
@@ -56,7 +50,7 @@ static void check_against(const int64_t *keys, const int64_t *sorted, size_t n) 
 
 static void check_keys(const int64_t *keys, size_t n) {
   int64_t *sorted = memcpy(must_allocate(n, sizeof *sorted), keys, n * sizeof *sorted);
-  qsort(sorted, n, sizeof *sorted, compare_keys);
+  qsort(sorted, n, sizeof *sorted, compare_keys64);
   check_against(keys, sorted, n);
   free(sorted);
 }
@@ -186,7 +180,7 @@ static void test_falls(const Scans *scans) {
 /* Sorts the runs that begin at `first`, and what lies before that. */
 static void sort_runs(int64_t *keys, size_t n, size_t first, size_t run) {
   for (size_t start = 0, end = first; start < n; start = end, end += run)
-    qsort(keys + start, smaller(end, n) - start, sizeof *keys, compare_keys);
+    qsort(keys + start, smaller(end, n) - start, sizeof *keys, compare_keys64);
 }
 
 /* Every length that blocks leave over. Some keys equal the padding at either end. */

@@ -71,16 +71,12 @@ static size_t trace_split(int32_t *keys, size_t n, int32_t pivot) {
   return front;
 }
 
-static int compare_keys(const void *a, const void *b) {
-  return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
-}
-
 /* In plain C, so that any processor takes the path. */
 static size_t trace_neighbours(int32_t *from, size_t n, int32_t *to) {
   trace.neighbours += n;
   for (size_t first = neighbour_run; first >= neighbour_run / 2; first /= 2)
     for (size_t start = 0, end = first; start < n; start = end, end += neighbour_run)
-      qsort(from + start, smaller(end, n) - start, sizeof *from, compare_keys);
+      qsort(from + start, smaller(end, n) - start, sizeof *from, compare_keys32);
   memcpy(to, from, n * sizeof *to);
   return neighbour_run;
 }
